@@ -1,0 +1,84 @@
+"""Shrink a huge network to the few links that matter between a set of sites, and check the guarantee.
+
+    result = spanwise.sparsify(graph, "gss", terminals=[0, 5, 9], weight="cost", stretch=1.5)
+
+The names here and in `spanwise.search`, `spanwise.kernels`, `spanwise.tables` and `spanwise.hookspecs` are
+the public interface. Packages that start with an underscore may change.
+"""
+
+import logging as _logging
+
+from spanwise._adapters.inputs import as_problem
+from spanwise._engine.api import evaluate, sparsify
+from spanwise._engine.context import Context
+from spanwise._engine.solve import solve
+from spanwise._files.reading import read
+from spanwise._model.chains import Chains, collapse
+from spanwise._model.edge_list import EdgeList
+from spanwise._model.grid import Grid
+from spanwise._model.guarantee import Distortion, Guarantee
+from spanwise._model.network import Network
+from spanwise._model.problem import Problem, Site, Terminal
+from spanwise._model.raster import Raster
+from spanwise._model.result import Evaluation, Link, Result
+from spanwise._plugins.options import option
+from spanwise._plugins.protocols import (
+    Evaluator,
+    MergeOperator,
+    Reader,
+    Selection,
+    Sparsifier,
+    Traits,
+    Writer,
+)
+from spanwise._plugins.registry import Registry
+from spanwise._support.crs import is_geographic, reproject
+from spanwise._support.errors import GuaranteeError, InputError, MissingExtraError, PluginError, SpanwiseError
+from spanwise._support.extras import require
+from spanwise.hookspecs import hookimpl
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Chains",
+    "Context",
+    "Distortion",
+    "EdgeList",
+    "Evaluation",
+    "Evaluator",
+    "Grid",
+    "Guarantee",
+    "GuaranteeError",
+    "InputError",
+    "Link",
+    "MergeOperator",
+    "MissingExtraError",
+    "Network",
+    "PluginError",
+    "Problem",
+    "Raster",
+    "Reader",
+    "Registry",
+    "Result",
+    "Selection",
+    "Site",
+    "SpanwiseError",
+    "Sparsifier",
+    "Terminal",
+    "Traits",
+    "Writer",
+    "as_problem",
+    "collapse",
+    "evaluate",
+    "hookimpl",
+    "is_geographic",
+    "option",
+    "read",
+    "reproject",
+    "require",
+    "solve",
+    "sparsify",
+]
+
+# Without a handler of its own, Python would print the library's warnings.
+_logging.getLogger("spanwise").addHandler(_logging.NullHandler())

@@ -1,0 +1,1 @@
+"""Other libraries' graphs, in and out. Each library is imported only once a caller has brought it."""

@@ -1,0 +1,104 @@
+"""Whatever a caller brings, as a network or a problem."""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from spanwise._adapters import graph_tool, networkx, scipy
+from spanwise._adapters.sites import place_pairs, place_root, place_sites
+from spanwise._files.reading import read
+from spanwise._model.edge_list import EdgeList
+from spanwise._model.network import Network
+from spanwise._model.problem import Problem
+from spanwise._model.raster import Raster
+from spanwise._plugins.registry import Registry
+from spanwise._support.errors import InputError
+
+
+def as_problem(
+    source: Any,
+    terminals: Any = None,
+    *,
+    pairs: Any = None,
+    root: Any = None,
+    weight: Any = None,
+    directed: bool | None = None,
+    coordinates: Any = None,
+    registry: Registry | None = None,
+) -> Problem:
+    """A problem from a network in any form and what is asked of it.
+
+    ``source`` is a graph-tool or NetworkX graph, a SciPy sparse matrix, a 2D array of cell costs, a tuple
+    ``(sources, targets, weights)``, the path of a file, a `Network` or a `Problem`.
+
+    ``terminals`` are vertex names, `Site` objects, a mapping of vertex names to levels, or paths of tables.
+    Without them every vertex is a terminal. ``pairs`` is the path of a table or rows of
+    ``(origin, destination[, weight[, stretch]])``. ``weight`` and ``coordinates`` name an attribute, property
+    or column; a named one that is missing is an error.
+    """
+    given = {"weight": weight, "directed": directed, "coordinates": coordinates}
+    options = {name: value for name, value in given.items() if value is not None}
+    if isinstance(source, str | os.PathLike):
+        problem = read(source, registry=registry, **options)
+    elif isinstance(source, Problem):
+        _refuse(options, source.network, "a network that is already built")
+        problem = source
+    else:
+        problem = Problem(_network(source, options))
+
+    network = problem.network
+    if terminals is not None:
+        sites, files = place_sites(network, terminals)
+        problem = attrs.evolve(problem, sites=sites, pairs=None, files=problem.files + files)
+    if pairs is not None:
+        sites, table = place_pairs(network, problem.sites or (), pairs)
+        files = (Path(pairs),) if isinstance(pairs, str | os.PathLike) else ()
+        problem = attrs.evolve(problem, sites=sites, pairs=table, files=problem.files + files)
+    if root is not None:
+        problem = attrs.evolve(problem, root=place_root(network, problem.sites or (), root))
+    return problem
+
+
+def _network(source: Any, options: dict[str, Any]) -> Network:
+    if _is_instance(source, "graph_tool", "Graph"):
+        return graph_tool.to_network(source, **options)
+    if _is_instance(source, "networkx", "Graph"):
+        return networkx.to_network(source, **options)
+    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
+        network: Network = scipy.to_network(source, options.pop("directed", None), options.pop("coordinates", None))
+    elif isinstance(source, tuple) and len(source) in (2, 3):
+        network = _from_columns(source, options.pop("directed", False), options.pop("coordinates", None))
+    elif isinstance(source, np.ndarray):
+        network = Raster(source)
+    elif isinstance(source, Network):
+        network = source
+    else:
+        raise InputError(
+            f"cannot make a network of a {type(source).__name__}: give a graph-tool or NetworkX graph, a SciPy "
+            "sparse matrix, a 2D array of costs, a tuple (sources, targets, weights) or a file's path"
+        )
+    _refuse(options, network, f"a {type(source).__name__}")
+    return network
+
+
+def _from_columns(columns: tuple[Any, ...], directed: bool, coordinates: Any) -> EdgeList:
+    if coordinates is not None:  # Its rows are by vertex number, so the ends are numbers too.
+        return EdgeList(*columns, directed=directed, coordinates=coordinates)
+    return EdgeList.from_names(*columns, directed=directed)
+
+
+def _refuse(options: dict[str, Any], network: Network, what: str) -> None:
+    for name, value in options.items():
+        if name != "directed" or value != network.directed:
+            raise InputError(f"{name}= does not apply to {what}")
+
+
+def _is_instance(value: Any, module: str, name: str) -> bool:
+    """`isinstance` that imports nothing: a caller who holds such an object has imported its library."""
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))

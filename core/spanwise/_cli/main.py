@@ -1,0 +1,43 @@
+"""The ``spanwise`` command."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import spanwise
+from spanwise._cli.console import show_warnings
+from spanwise._cli.demo import demo
+from spanwise._cli.plugins import plugins
+from spanwise._cli.run import run
+from spanwise._support.errors import GuaranteeError, SpanwiseError
+
+_GUARANTEE_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+
+
+class _Main(click.Group):
+    """Turns the library's errors into a message and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with show_warnings():
+                return super().invoke(ctx)
+        except SpanwiseError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(_GUARANTEE_FAILED if isinstance(error, GuaranteeError) else _BAD_INPUT)
+        except MemoryError as error:
+            click.echo(f"Error: this job does not fit in memory. {error}", err=True)
+            ctx.exit(_BAD_INPUT)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(_INTERRUPTED)
+
+
+@click.group(cls=_Main, commands=[run, plugins, demo], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(spanwise.__version__, prog_name="spanwise")
+def main() -> None:
+    """Shrink a huge network to the few links that matter between a set of sites, and check the guarantee.
+
+    Exit status: 0 done, 1 a guarantee failed its check, 2 bad input or usage.
+    """

@@ -1,0 +1,147 @@
+"""Command-line options: those made from plugins' fields, and those that every method shares."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from spanwise._adapters.inputs import as_problem
+from spanwise._files.reading import read
+from spanwise._files.site_tables import Written
+from spanwise._model.problem import Problem
+from spanwise._plugins.options import Parameter, parameters_of
+from spanwise._plugins.registry import default_registry
+
+FILE = click.Path(path_type=Path)
+
+
+class MethodGroup(click.Group):
+    """A command with a sub-command for each registered sparsifier."""
+
+    def __init__(self, name: str, build: Callable[[Any], click.Command], help: str) -> None:
+        super().__init__(name, help=help, subcommand_metavar="METHOD INPUT [OPTIONS]")
+        self._build = build
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return default_registry().names("sparsifier")
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        return self._build(default_registry().get("sparsifier", cmd_name))
+
+
+class SectionedCommand(click.Command):
+    """A command whose help lists its options under headings."""
+
+    def __init__(self, name: str, sections: dict[str, list[click.Parameter]], **details: Any) -> None:
+        super().__init__(name, params=[param for params in sections.values() for param in params], **details)
+        self._sections = sections
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, params in self._sections.items():
+            if rows := [
+                row for param in params if isinstance(param, click.Option) and (row := param.get_help_record(ctx))
+            ]:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
+
+
+def summary_of(plugin: Any) -> str:
+    """The first line of a plugin's docstring."""
+    return (inspect.getdoc(plugin) or "").partition("\n")[0].replace("``", "")
+
+
+def field_options(parameters: Iterable[Parameter], prefix: str) -> list[click.Parameter]:
+    """An option for each parameter that text can express, stored under ``prefix`` and its name."""
+    options: list[click.Parameter] = []
+    for parameter in parameters:
+        if parameter.type is None:
+            continue
+        flag = parameter.name.replace("_", "-")
+        details: dict[str, Any] = {"help": parameter.help, "required": parameter.required}
+        if not parameter.required:
+            details |= {"default": parameter.default, "show_default": parameter.default is not False}
+        if parameter.type is bool:
+            spelling = f"--{flag}" if parameter.default is False else f"--{flag}/--no-{flag}"
+            details["is_flag"] = True
+        else:
+            spelling = f"--{flag}"
+            is_choice = parameter.choices and parameter.type is str
+            details["type"] = click.Choice(parameter.choices) if is_choice else parameter.type
+        options.append(click.Option([spelling, prefix + parameter.name], **details))
+    return options
+
+
+def given(values: dict[str, Any], prefix: str) -> dict[str, Any]:
+    """The options of one prefix that the user typed. The rest keep the plugin's own defaults."""
+    source = click.get_current_context().get_parameter_source
+    return {
+        name.removeprefix(prefix): value
+        for name, value in values.items()
+        if name.startswith(prefix) and source(name) is not ParameterSource.DEFAULT
+    }
+
+
+def input_options(*, root: bool = True, hidden: Iterable[str] = ()) -> list[click.Parameter]:
+    """The input, what is asked of it, and every reader's options but for those that a method has ``hidden``."""
+    registry = default_registry()
+    of_readers = {
+        name: parameter._replace(required=False)
+        for reader in reversed(registry.names("reader"))
+        for name, parameter in parameters_of(registry.get("reader", reader)).items()
+        if name not in hidden
+    }
+    return [
+        click.Argument(["input"], type=FILE),
+        click.Option(
+            ["--terminals"],
+            type=FILE,
+            metavar="FILE",
+            multiple=True,
+            help="A table of sites; may be repeated.",
+        ),
+        click.Option(
+            ["--pairs"],
+            type=FILE,
+            metavar="FILE",
+            help="A table of the origins and destinations that matter.",
+        ),
+        *[click.Option(["--root"], help="The site or vertex that everything is joined to.")] * root,
+        click.Option(["--format"], metavar="NAME", help="The reader to use, if the file does not tell."),
+        *field_options(sorted(of_readers.values(), key=lambda parameter: parameter.name), "reader_"),
+    ]
+
+
+def load_problem(values: dict[str, Any]) -> Problem:
+    """The problem that `input_options` describe."""
+    root = values.get("root")
+    return as_problem(
+        read(values["input"], values["format"], **given(values, "reader_")),
+        list(values["terminals"]) or None,
+        pairs=values["pairs"],
+        root=None if root is None else Written(root),
+    )
+
+
+def output_options() -> list[click.Parameter]:
+    registry = default_registry()
+    extensions = [end for name in registry.names("writer") for end in registry.get("writer", name).extensions]
+    files: dict[str, Any] = {"type": FILE, "metavar": "FILE", "multiple": True}
+    return [
+        click.Option(["-o", "--output"], help=f"Write the links as {', '.join(extensions)}; may be repeated.", **files),
+        click.Option(["--edges"], help="Write the kept edges one by one, in the same formats.", **files),
+        click.Option(["--report"], help="Write the parameters and all figures as JSON.", **files),
+        click.Option(["--evaluate"], metavar="NAME", multiple=True, help="Add an evaluator; may be repeated."),
+        click.Option(["--check/--no-check"], default=True, help="Check the guarantee (the default), or skip that."),
+    ]
+
+
+def running_options() -> list[click.Parameter]:
+    return [
+        click.Option(["--seed"], type=int, default=0, show_default=True, help="The seed of all random choices."),
+        click.Option(["--workers"], type=int, help="How many threads to use.  [default: one for each core]"),
+    ]

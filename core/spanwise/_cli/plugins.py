@@ -1,0 +1,30 @@
+"""``spanwise plugins``."""
+
+from __future__ import annotations
+
+import click
+
+from spanwise._cli.options import summary_of
+from spanwise._plugins.registry import KINDS, default_registry
+
+
+@click.command()
+def plugins() -> None:
+    """List the installed methods, evaluators and formats."""
+    registry, formatter = default_registry(), click.HelpFormatter(max_width=120)
+    for kind in KINDS:
+        rows = []
+        for name in registry.names(kind):
+            plugin, provider = registry.get(kind, name), registry.provider(kind, name)
+            extensions = " ".join(getattr(plugin, "extensions", ()))
+            is_built_in = provider.partition(".")[0] in ("spanwise_plugins", "spanwise_evaluators")
+            notes = [
+                summary_of(plugin),
+                extensions and f"({extensions})",
+                "" if is_built_in else f"[from {provider}]",
+            ]
+            rows.append((name, " ".join(filter(None, notes))))
+        if rows:
+            with formatter.section(kind.replace("_", " ").capitalize() + "s"):
+                formatter.write_dl(rows)
+    click.echo(formatter.getvalue(), nl=False)

@@ -1,0 +1,70 @@
+"""``spanwise run``."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from spanwise._cli import options
+from spanwise._cli.console import show_progress
+from spanwise._engine.api import sparsify
+from spanwise._files.writing import Outputs
+from spanwise._model.result import Result
+from spanwise._plugins.options import construct, parameters_of
+from spanwise._support.errors import GuaranteeError
+
+
+def method_command(
+    method: Any, callback: Callable[..., None], more: dict[str, list[click.Parameter]] | None = None
+) -> click.Command:
+    """A command that takes a method's own options and those that all methods share."""
+    parameters = parameters_of(method)
+    sections = {
+        f"Options of {method.name}": options.field_options(parameters.values(), "method_"),
+        **(more or {}),
+        "Input": options.input_options(root=method.traits.needs_root, hidden=parameters),
+        "Output": options.output_options(),
+        "Running": options.running_options(),
+    }
+    return options.SectionedCommand(
+        method.name,
+        sections,
+        callback=functools.partial(callback, method),
+        help=inspect.getdoc(method),
+        short_help=options.summary_of(method),
+    )
+
+
+def carry_out(values: dict[str, Any], work: Callable[..., Result]) -> None:
+    """Read the problem, call ``work`` with it and the shared options, and write and print the result."""
+    outputs = Outputs(values["output"], values["edges"], values["report"])
+    problem = options.load_problem(values)
+    outputs.check(problem)
+    shared = {name: values[name] for name in ("check", "evaluate", "seed", "workers")}
+    try:
+        with show_progress() as progress:
+            result = work(problem, progress=progress, **shared)
+    except GuaranteeError as error:
+        if error.result is not None:  # The report tells what went wrong; a faulty network is not written.
+            click.echo(error.result.summary())
+            outputs.write(error.result, reports_only=True)
+        raise
+    outputs.write(result)
+    click.echo(result.summary())
+    if outputs.paths:
+        click.echo(f"wrote {', '.join(map(str, outputs.paths))}")
+
+
+def _run(method: Any, /, **values: Any) -> None:
+    carry_out(values, functools.partial(sparsify, method=construct(method, options.given(values, "method_"))))
+
+
+run = options.MethodGroup(
+    "run",
+    lambda method: method_command(method, _run),
+    help="Shrink a network with one method.\n\nEach method has its own options: see spanwise run METHOD --help.",
+)

@@ -1,0 +1,1 @@
+"""Running methods and checking what they return."""

@@ -1,0 +1,85 @@
+"""Refusing a problem that a method cannot take, or that has no answer, before any work is done."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from spanwise._engine.context import Context
+from spanwise._model.problem import Problem
+from spanwise._plugins.protocols import Sparsifier, Traits
+from spanwise._support.errors import InputError
+
+
+def check_traits(problem: Problem, sparsifier: Sparsifier, context: Context) -> None:
+    """Raise `InputError`, with the methods that would fit, if this one does not."""
+    reason = _mismatch(problem, sparsifier.traits)
+    if reason is not None:
+        registry = context.registry
+        traits = {name: registry.get("sparsifier", name).traits for name in registry.names("sparsifier")}
+        fitting = [name for name in traits if _mismatch(problem, traits[name]) is None]
+        others = f" Methods that take this input: {', '.join(fitting)}." if fitting else ""
+        raise InputError(f"{sparsifier.name} {reason}.{others}")
+
+
+def _mismatch(problem: Problem, traits: Traits) -> str | None:
+    network = problem.network
+    if network.directed and not traits.directed:
+        return "works on undirected networks only, and this one is directed"
+    if not network.directed and not traits.undirected:
+        return "works on directed networks only, and this one is undirected (see --directed)"
+    if traits.needs_coordinates and not network.has_coordinates:
+        return "needs the coordinates of the vertices, and this network has none"
+    if traits.needs_root and problem.root is None:
+        return "needs a root: name one with --root"
+    if problem.pairs is not None and not traits.pairs and not np.isnan(problem.pairs.stretches).all():
+        return "cannot give each pair a stretch of its own"
+    return None
+
+
+def check_reachable(problem: Problem, context: Context) -> None:
+    """Raise `InputError` naming a site or pair that the network itself does not connect."""
+    if problem.sites is None:
+        return
+    fault = problem.remember("unreachable", lambda: _unreachable(problem, context))
+    if fault is not None:
+        raise InputError(fault)
+
+
+def _unreachable(problem: Problem, context: Context) -> str | None:
+    terminals, network = problem.terminals, problem.network
+    cause = "nodata surrounds it" if network.grid else "no path leads there"
+    if problem.pairs is not None or (network.directed and problem.root is None):
+        missing = np.argwhere(_has_no_path(problem, context))
+        if not len(missing):
+            return None
+        origin, destination = (problem.describe(vertex) for vertex in terminals[missing[0]])
+        return f"{destination!r} is cut off from {origin!r} ({cause}): connect them or leave the pair out"
+    if network.directed:
+        from spanwise.search import Search
+
+        anchor = problem.root or 0
+        stranded = terminals[np.isinf(Search(network).run(anchor)[terminals])]
+    elif len(terminals):
+        labels = network.components()
+        values, counts = np.unique(labels[terminals], return_counts=True)
+        crowded = terminals[np.isin(labels[terminals], values[counts == counts.max()])]
+        anchor = crowded[0] if problem.root is None else problem.root
+        stranded = terminals[labels[terminals] != labels[anchor]]
+    else:
+        return None
+    if not len(stranded):
+        return None
+    others = ", ".join(repr(problem.describe(vertex)) for vertex in stranded[1:4])
+    more = f"; likewise {others}{' and more' * (len(stranded) > 4)}" if others else ""
+    return (
+        f"site {problem.describe(stranded[0])!r} is cut off from {problem.describe(anchor)!r} ({cause}){more}: "
+        "move it, connect it or leave it out"
+    )
+
+
+def _has_no_path(problem: Problem, context: Context) -> np.ndarray:
+    asked = ~np.isnan(problem.demand())
+    if problem.network.directed:
+        return asked & np.isinf(problem.distances(context))
+    labels = problem.network.components()[problem.terminals]
+    return asked & (labels[:, None] != labels)

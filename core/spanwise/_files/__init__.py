@@ -1,0 +1,1 @@
+"""Choosing readers and writers, and the tables that describe a problem."""

@@ -1,0 +1,167 @@
+"""The one reader of delimited tables."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from spanwise._files.numbers import NumberError, parse_numbers
+from spanwise._files.text import read_text
+from spanwise._support.errors import InputError
+
+Columns = Mapping[str, Sequence[str]]
+Needs = Sequence[Sequence[str]]
+
+_DELIMITERS = (",", ";", "\t", "|", " ")
+_HEADER_SEARCH_ROWS = 30
+_FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
+
+
+class Table:
+    """Rows of text under recognised headings. Every error cites the file, the line and the column."""
+
+    def __init__(
+        self,
+        path: Path,
+        header: list[str],
+        positions: dict[str, int],
+        rows: list[list[str]],
+        lines: list[int],
+        delimiter: str,
+    ) -> None:
+        self.path, self.header = path, header
+        self._positions, self._rows, self._lines, self._delimiter = positions, rows, lines, delimiter
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._positions
+
+    def place(self, row: int) -> str:
+        """The file and line of a row, to start a message with."""
+        return f"{self.path}, line {self._lines[row]}"
+
+    def texts(self, column: str, blank: str | None = None) -> list[str]:
+        """A column as trimmed text. An empty cell is an error unless ``blank`` stands in for it."""
+        position = self._positions[column]
+        cells = [row[position].strip() for row in self._rows]
+        if not all(cells):
+            if blank is None:
+                raise InputError(f"{self.place(cells.index(''))}: the column {self.header[position]!r} is empty")
+            cells = [cell or blank for cell in cells]
+        return [_FORMULA_GUARD.sub("", cell) if cell.startswith("'") else cell for cell in cells]
+
+    def names(self, *columns: str) -> list[np.ndarray] | list[list[str]]:
+        """Columns of identifiers: integers if all are written as such, and otherwise text, as ``007`` is."""
+        texts = [self.texts(column) for column in columns]
+        try:
+            numbers = [list(map(int, cells)) for cells in texts]
+            if [list(map(str, values)) for values in numbers] == texts:
+                return [np.array(values, np.int64) for values in numbers]
+        except (ValueError, OverflowError):
+            pass
+        return texts
+
+    def numbers(self, column: str, blank: float | None = None, about: Callable[[int], str] | None = None) -> np.ndarray:
+        """A column as finite numbers. An empty cell is an error unless ``blank`` stands in for it.
+
+        ``about`` says what a row stands for, should a message need it.
+        """
+        cells = self.texts(column, None if blank is None else "")
+        filled = np.flatnonzero(list(map(bool, cells)))
+        values = np.full(len(cells), blank or 0.0)
+        try:
+            values[filled] = parse_numbers(list(filter(None, cells)), self._delimiter)
+        except NumberError as error:
+            row, heading = int(filled[error.index]), self.header[self._positions[column]]
+            subject = f" ({about(row)})" if about else ""
+            raise InputError(f"{self.place(row)}, column {heading!r}{subject}: {error}") from None
+        return values
+
+    def points(self, *columns: str) -> np.ndarray:
+        """Columns of numbers, side by side."""
+        return np.column_stack([self.numbers(column) for column in columns])
+
+
+def read_table(path: Path, columns: Columns, needs: Needs) -> Table:
+    """Read a table whose header has all the columns of at least one entry of ``needs``.
+
+    ``columns`` gives the headings that each column may have, the preferred one first. Case, punctuation and
+    a unit in brackets are ignored. The delimiter is whichever yields such a header; lines above it and blank
+    lines are skipped.
+    """
+    text = read_text(path)
+    for delimiter in _DELIMITERS:
+        records = _records(path, text, delimiter)
+        found = _find_header(records, columns, needs)
+        if found is None:
+            continue
+        header, positions = found
+        rows, lines = [], []
+        for line, row in records:
+            if len(row) != len(header):
+                row = _fit(row, len(header), f"{path}, line {line}")
+            if row != header:  # Tables that were pasted together repeat it.
+                rows.append(row)
+                lines.append(line)
+        return Table(path, [heading.strip() for heading in header], positions, rows, lines, delimiter)
+    wanted = ", or ".join(" and ".join(need) for need in needs)
+    first = next((line for line in text[:4096].splitlines() if line.strip()), None)
+    seen = "the file is empty" if first is None else f"its first line is {first[:80]!r}"
+    raise InputError(f"{path}: expected a header with the columns {wanted}, but {seen}")
+
+
+def _records(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows that hold anything, each with its line number."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        for row in reader:
+            if row and (row[0].strip() or "".join(row).strip()):
+                yield reader.line_num, row
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}: check the quotation marks") from None
+
+
+def _find_header(
+    records: Iterator[tuple[int, list[str]]], columns: Columns, needs: Needs
+) -> tuple[list[str], dict[str, int]] | None:
+    try:
+        for _, row in itertools.islice(records, _HEADER_SEARCH_ROWS):
+            positions = _match(row, columns)
+            if any(all(column in positions for column in need) for need in needs):
+                return row, positions
+    except InputError:  # Quoting that is wrong for this delimiter may be right for the next.
+        pass
+    return None
+
+
+def _match(header: list[str], columns: Columns) -> dict[str, int]:
+    """Where each recognised column is."""
+    exact, loose = [cell.strip() for cell in header], [_simplified(cell) for cell in header]
+    positions = {}
+    for column, headings in columns.items():
+        for heading in headings:
+            if heading in exact or _simplified(heading) in loose:
+                positions[column] = exact.index(heading) if heading in exact else loose.index(_simplified(heading))
+                break
+    return positions
+
+
+def _simplified(heading: str) -> str:
+    return re.sub(r"\s*[(\[].*[)\]]\s*$|[\s_.#-]", "", heading.casefold())
+
+
+def _fit(row: list[str], width: int, place: str) -> list[str]:
+    if "".join(row[width:]).strip():
+        raise InputError(
+            f"{place}: {len(row)} values under {width} headings: put quotation marks round a value that "
+            "holds the delimiter, such as a decimal comma"
+        )
+    return row[:width] + [""] * (width - len(row))

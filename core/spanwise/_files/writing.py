@@ -1,0 +1,121 @@
+"""Writing outputs whole or not at all, and never over an input."""
+
+from __future__ import annotations
+
+import json
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from spanwise._model.chains import Chains
+from spanwise._model.problem import Problem
+from spanwise._model.result import Result
+from spanwise._plugins.protocols import Writer
+from spanwise._plugins.registry import Registry, default_registry
+from spanwise._support.errors import InputError
+
+Where = str | os.PathLike[str]
+
+
+class Outputs:
+    """The files that a run will write. Made before the work, so that a bad path is refused at once."""
+
+    def __init__(
+        self,
+        links: Iterable[Where] = (),
+        edges: Iterable[Where] = (),
+        reports: Iterable[Where] = (),
+        *,
+        inputs: Iterable[Path] = (),
+        registry: Registry | None = None,
+    ) -> None:
+        registry = registry or default_registry()
+        self._links = [(Path(path), _choose_writer(Path(path), registry)) for path in links]
+        self._edges = [(Path(path), _choose_writer(Path(path), registry)) for path in edges]
+        self._reports = [Path(path) for path in reports]
+        self._inputs = list(inputs)
+        self.paths = [path for path, _ in self._links + self._edges] + self._reports
+        check_destinations(self.paths, self._inputs)
+
+    def check(self, problem: Problem) -> None:
+        """Raise if a result of this problem could not be written."""
+        self._inputs += problem.files
+        check_destinations(self.paths, self._inputs)
+        for path, writer in self._links + self._edges:
+            try:
+                writer.check(problem.network)
+            except InputError as error:
+                raise InputError(f"cannot write {path}: {error}") from error
+
+    def write(self, result: Result, *, reports_only: bool = False) -> None:
+        self.check(result.problem)
+        jobs: dict[Path, Callable[[Path], Any]] = {path: _json_job(result.report()) for path in self._reports}
+        if not reports_only:
+            jobs |= {path: _writer_job(writer, result) for path, writer in self._links}
+            jobs |= {path: _writer_job(writer, _edge_by_edge(result)) for path, writer in self._edges}
+        write_together(jobs, self._inputs)
+
+
+def write_together(jobs: dict[Path, Callable[[Path], Any]], inputs: list[Path]) -> None:
+    """Run each job in a scratch folder beside its destination; only then move what they made into place."""
+    path = None
+    try:
+        with ExitStack() as cleanup:
+            moves: dict[Path, Path] = {}
+            for path, job in jobs.items():
+                folder = path.resolve().parent if path.is_symlink() else path.parent
+                scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix=".spanwise-", dir=folder)))
+                job(scratch / path.name)
+                # A format may add files of its own, as a Shapefile does.
+                moves |= {made: path.with_name(made.name) for made in sorted(scratch.iterdir())}
+            check_destinations(list(moves.values()), inputs)
+            for made, path in moves.items():
+                made.replace(path.resolve())
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def check_destinations(paths: list[Path], inputs: list[Path]) -> None:
+    """Raise `InputError` for a path that is an input, is given twice or cannot be a file."""
+    seen = set()
+    for path in paths:
+        if path.resolve() in seen:
+            raise InputError(f"{path} is named as an output twice: give each output its own file")
+        seen.add(path.resolve())
+        if not path.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+        if path.exists() and not path.is_file():
+            raise InputError(f"cannot write {path}: it is not an ordinary file")
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"{path} is an input, and inputs are never written over: choose another name")
+
+
+def _choose_writer(path: Path, registry: Registry) -> Writer:
+    writers = {name: registry.get("writer", name) for name in registry.names("writer")}
+    fitting = [name for name, writer in writers.items() if path.name.lower().endswith(writer.extensions)]
+    if len(fitting) > 1:
+        raise InputError(f"cannot write {path}: its extension is claimed by both {' and '.join(fitting)}")
+    if not fitting:
+        known = sorted(extension for writer in writers.values() for extension in writer.extensions)
+        raise InputError(f"cannot write {path}: the extension must be one of {', '.join(known)}")
+    return registry.create("writer", fitting[0])
+
+
+def _edge_by_edge(result: Result) -> Result:
+    """The same result with each edge as a link of its own."""
+    sources, targets = result.network.ends(result.edges)
+    return attrs.evolve(result, chains=Chains(np.arange(len(sources) + 1), result.edges, targets, sources))
+
+
+def _writer_job(writer: Writer, result: Result) -> Callable[[Path], None]:
+    return lambda path: writer.write(result, path)
+
+
+def _json_job(content: Any) -> Callable[[Path], int]:
+    return lambda path: path.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")

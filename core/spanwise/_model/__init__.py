@@ -1,0 +1,1 @@
+"""Networks, problems and results."""

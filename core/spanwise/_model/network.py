@@ -1,0 +1,96 @@
+"""What every network offers, however it is stored."""
+
+from __future__ import annotations
+
+import abc
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from spanwise._model.grid import Grid
+
+if TYPE_CHECKING:
+    from spanwise._model.edge_list import EdgeList
+    from spanwise.kernels import Graph
+
+
+class Network(abc.ABC):
+    """An immutable weighted graph. Make one with `EdgeList`, `Raster` or `spanwise.as_problem`.
+
+    Algorithms see *numbers*: vertices count from 0 to ``vertex_count`` and edges from 0 to ``edge_slots``,
+    where a raster leaves some edge numbers unused. Users see the *names* that their input gave them.
+    """
+
+    vertex_count: int
+    edge_count: int
+    edge_slots: int
+    directed: bool = False
+    crs: str | None = None
+    grid: Grid | None = None  # Set where vertices are cells of a map.
+    has_coordinates: bool = False
+    origin: Any = None  # The caller's own graph object, if the network was made from one.
+
+    @abc.abstractmethod
+    def edges(self) -> np.ndarray:
+        """The numbers of all edges, in rising order."""
+
+    @abc.abstractmethod
+    def ends(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The source and target vertex of each edge."""
+
+    @abc.abstractmethod
+    def weights(self, edges: np.ndarray) -> np.ndarray:
+        """The weight of each edge."""
+
+    @abc.abstractmethod
+    def coordinates(self, vertices: np.ndarray) -> np.ndarray:
+        """A row of ``x, y`` or ``x, y, z`` for each vertex."""
+
+    @abc.abstractmethod
+    def vertex_names(self, vertices: np.ndarray) -> list[Hashable]:
+        """What the input calls each vertex."""
+
+    @abc.abstractmethod
+    def edge_names(self, edges: np.ndarray) -> list[Hashable]:
+        """What the input calls each edge."""
+
+    @abc.abstractmethod
+    def vertex(self, name: Hashable) -> int:
+        """The number of the vertex with this name. Raises `InputError` with the reason if there is none."""
+
+    @abc.abstractmethod
+    def has_edges(self, edges: np.ndarray) -> np.ndarray:
+        """Whether each of some numbers, all in ``range(edge_slots)``, is that of an edge."""
+
+    @abc.abstractmethod
+    def components(self) -> np.ndarray:
+        """A label for each vertex, shared by those that are connected when direction is ignored."""
+
+    @abc.abstractmethod
+    def sample_weights(self) -> np.ndarray:
+        """The weights of a few thousand edges from all over the network."""
+
+    @abc.abstractmethod
+    def flat(self, reverse: bool = False) -> Graph:
+        """The network as `spanwise.kernels` take it, with its arcs turned round if ``reverse``.
+
+        The arrays are shared: do not write to them.
+        """
+
+    def surface(self) -> np.ndarray | None:
+        """For a network on a grid, the cost of each cell by row and column, NaN outside it."""
+        return None
+
+    def subnetwork(self, edges: np.ndarray, vertices: np.ndarray | None = None) -> tuple[EdgeList, np.ndarray]:
+        """Some edges, their ends and any further vertices as a network of their own, with the same names.
+
+        Its edge ``i`` is ``edges[i]``. Also returns the number here of each of its vertices, in rising order.
+        """
+        from spanwise._model.edge_list import subnetwork
+
+        return subnetwork(self, edges, vertices)
+
+    def __repr__(self) -> str:
+        kind = "directed " * self.directed + type(self).__name__
+        return f"<{kind}: {self.vertex_count:,} vertices, {self.edge_count:,} edges>"

@@ -1,0 +1,183 @@
+"""A network and what is asked of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import attrs
+import numpy as np
+
+from spanwise._model.guarantee import Distortion
+from spanwise._model.network import Network
+from spanwise._support.arrays import frozen
+from spanwise._support.errors import InputError
+
+if TYPE_CHECKING:
+    from spanwise._engine.context import Context
+
+Value = TypeVar("Value")
+MOST_TABLE_TERMINALS = 10_000
+
+
+@attrs.frozen
+class Site:
+    """A named place, given as a vertex name, as ``xy`` in the network's coordinates, or as ``lon_lat``.
+
+    A higher ``level`` is more important.
+    """
+
+    vertex: Hashable | None = None
+    name: str | None = attrs.field(default=None, kw_only=True)
+    xy: tuple[float, ...] | None = attrs.field(default=None, kw_only=True)
+    lon_lat: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
+    level: int = attrs.field(default=1, kw_only=True)
+
+
+class Terminal(NamedTuple):
+    """A site placed on the network, by vertex number."""
+
+    vertex: int
+    name: str
+    level: int = 1
+
+
+class Pairs(NamedTuple):
+    """The trips that matter, as positions in `Problem.terminals`. A stretch of NaN means the method's own."""
+
+    origins: np.ndarray
+    destinations: np.ndarray
+    weights: np.ndarray
+    stretches: np.ndarray
+
+
+@attrs.frozen(eq=False, repr=False)
+class Problem:
+    """A network with its sites, and optionally the pairs of them that matter and a root.
+
+    Make one with `spanwise.as_problem`. Without ``sites`` every vertex is a terminal, and vertices that the
+    network does not connect ask nothing of each other. Without ``pairs`` all pairs of terminals matter.
+    """
+
+    network: Network
+    sites: tuple[Terminal, ...] | None = None
+    pairs: Pairs | None = attrs.field(default=None, kw_only=True)
+    root: int | None = attrs.field(default=None, kw_only=True)
+    files: tuple[Path, ...] = attrs.field(default=(), kw_only=True)  # What was read: never written over.
+    _remembered: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
+
+    @property
+    def terminals(self) -> np.ndarray:
+        """The vertices that carry a site, each once, in the order given."""
+
+        def compute() -> np.ndarray:
+            if self.sites is None:
+                return frozen(np.arange(self.network.vertex_count))
+            return frozen(list(self._names_by_vertex()), np.int64)
+
+        return self.remember("terminals", compute)
+
+    def site_name(self, vertex: int) -> str | None:
+        """The names of all sites on a vertex, or None if it has none."""
+        names = self._names_by_vertex().get(vertex)
+        return None if names is None else " / ".join(names)
+
+    def describe(self, vertex: int) -> str:
+        """What to call a vertex in a message: its site's name, or else its own."""
+        return self.site_name(vertex) or str(self.network.vertex_names(np.array([vertex]))[0])
+
+    def distances(self, context: Context | None = None) -> np.ndarray:
+        """The shortest distance from each terminal to each other. Computed once."""
+        from spanwise.search import distance_table
+
+        self._check_table_size()
+        return self.remember("distances", lambda: frozen(distance_table(self.network, self.terminals, context=context)))
+
+    def demand(self) -> np.ndarray:
+        """How much each pair of terminals counts, NaN where it was not asked for.
+
+        Symmetric on an undirected network.
+        """
+        self._check_table_size()
+        count = len(self.terminals)
+        if self.pairs is None:
+            table = np.ones((count, count))
+        else:
+            asked, table = np.zeros((count, count), bool), np.zeros((count, count))
+            for cells in self._pair_cells(self.pairs):
+                asked[cells] = True
+                np.add.at(table, cells, self.pairs.weights)
+            table[~asked] = np.nan
+        np.fill_diagonal(table, np.nan)
+        return table
+
+    def limits(self, distortion: Distortion, distances: np.ndarray) -> np.ndarray:
+        """The longest path that each pair may take, given its distance; infinite where nothing is asked.
+
+        A pair's own stretch replaces ``distortion``.
+        """
+        allowed = distortion(distances)
+        if self.pairs is None:
+            np.fill_diagonal(allowed, np.inf)
+            return allowed
+        table = np.full_like(distances, np.inf)
+        for cells in self._pair_cells(self.pairs):
+            own = self.pairs.stretches * distances[cells]
+            np.minimum.at(table, cells, np.where(np.isnan(own), allowed[cells], own))
+        np.fill_diagonal(table, np.inf)
+        return table
+
+    def restricted(self, edges: np.ndarray) -> Problem:
+        """The same question on some of the edges. Edge ``i`` of its network is ``edges[i]``."""
+        root = [] if self.root is None else [self.root]
+        network, vertices = self.network.subnetwork(edges, np.r_[self.terminals, root].astype(np.int64))
+        sites = self.sites and tuple(
+            site._replace(vertex=int(vertices.searchsorted(site.vertex))) for site in self.sites
+        )
+        return attrs.evolve(
+            self, network=network, sites=sites, root=int(vertices.searchsorted(root[0])) if root else None
+        )
+
+    def to_graph_tool(self) -> Any:
+        """A fresh ``graph_tool.Graph`` whose vertex indices are the network's vertex numbers.
+
+        It has ``ep.weight``, ``ep.number`` and ``vp.terminal``. A sparsifier may answer with a boolean edge
+        property of it, or with a ``GraphView`` of it.
+        """
+        from spanwise._adapters.graph_tool import export_problem
+
+        return export_problem(self)
+
+    def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """The value stored under ``key``, computed on first use: how plugins share work on one problem."""
+        if key not in self._remembered:
+            self._remembered[key] = compute()
+        return self._remembered[key]
+
+    def _names_by_vertex(self) -> dict[int, dict[str, None]]:
+        def compute() -> dict[int, dict[str, None]]:
+            names: dict[int, dict[str, None]] = {}
+            for site in self.sites or ():
+                names.setdefault(site.vertex, {})[site.name] = None
+            return names
+
+        return self.remember("names", compute)
+
+    def _pair_cells(self, pairs: Pairs) -> list[tuple[np.ndarray, np.ndarray]]:
+        forward = (pairs.origins, pairs.destinations)
+        return [forward] if self.network.directed else [forward, (pairs.destinations, pairs.origins)]
+
+    def _check_table_size(self) -> None:
+        count = self.network.vertex_count if self.sites is None else len(self.terminals)
+        if count > MOST_TABLE_TERMINALS:
+            cause = "no terminals were given, so all" if self.sites is None else "all"
+            raise InputError(
+                f"{cause} {count:,} vertices are terminals, and this needs a table of every pair of them, "
+                f"which is limited to {MOST_TABLE_TERMINALS:,}: name fewer sites with --terminals, or use a "
+                "method that spans all vertices"
+            )
+
+    def __repr__(self) -> str:
+        asked = "all vertices" if self.sites is None else f"{len(self.terminals):,} terminals"
+        return f"<Problem: {asked} on {self.network!r}>"

@@ -1,0 +1,160 @@
+"""What a method returns, and what was measured of it."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Hashable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from spanwise._model.chains import Chains, collapse
+from spanwise._model.guarantee import Guarantee
+from spanwise._model.network import Network
+from spanwise._model.problem import Problem
+
+if TYPE_CHECKING:
+    from spanwise._plugins.registry import Registry
+
+REPORT_VERSION = 1
+
+
+@attrs.frozen
+class Link:
+    """A connection between two vertices, with the route it takes. All in the input's own names."""
+
+    source: Hashable
+    target: Hashable
+    weight: float
+    vertices: tuple[Hashable, ...] = attrs.field(repr=False)
+    edges: tuple[Hashable, ...] = attrs.field(repr=False)
+
+
+@attrs.frozen
+class Evaluation:
+    """An evaluator's findings: one line for people, figures for programs, and a verdict if it had a limit."""
+
+    summary: str
+    figures: Mapping[str, Any] = attrs.field(factory=dict)
+    passed: bool | None = attrs.field(default=None, converter=attrs.converters.optional(bool))
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class Result:
+    """The edges that a method kept, and the links they form.
+
+    ``edges`` holds edge numbers of ``network``; `edge_names` gives the input's own. ``verified`` is the
+    outcome of checking the guarantee, or None if there was no check.
+    """
+
+    problem: Problem
+    edges: np.ndarray
+    method: str
+    parameters: Mapping[str, Any] = attrs.field(factory=dict)
+    seed: int = 0
+    guarantee: Guarantee | None = None
+    details: Mapping[str, Any] = attrs.field(factory=dict)
+    evaluations: Mapping[str, Evaluation] = attrs.field(factory=dict)
+    verified: bool | None = None
+    _chains: Chains | None = None
+
+    @property
+    def network(self) -> Network:
+        return self.problem.network
+
+    @property
+    def weight(self) -> float:
+        """The total weight of the kept edges."""
+        return float(self.network.weights(self.edges).sum())
+
+    @property
+    def edge_names(self) -> list[Hashable]:
+        """The kept edges as the input names them: a row, an index, or the tuple that NetworkX uses."""
+        return self.network.edge_names(self.edges)
+
+    @functools.cached_property
+    def chains(self) -> Chains:
+        """The links as arrays of vertex and edge numbers."""
+        if self._chains is not None:
+            return self._chains
+        root = [] if self.problem.root is None else [self.problem.root]
+        return collapse(self.network, self.edges, np.r_[self.problem.terminals, root].astype(np.int64))
+
+    @functools.cached_property
+    def links(self) -> tuple[Link, ...]:
+        """The connections that a planner sees: each runs from one terminal or junction to the next."""
+        network, chains = self.network, self.chains
+        heads, edges = network.vertex_names(chains.heads), network.edge_names(chains.edges)
+        starts = chains.starts.tolist()
+        sources, weights = network.vertex_names(chains.sources), chains.weights(network).tolist()
+        return tuple(
+            Link(source, heads[stop - 1], weight, (source, *heads[start:stop]), tuple(edges[start:stop]))
+            for source, weight, start, stop in zip(sources, weights, starts[:-1], starts[1:], strict=True)
+        )
+
+    def summary(self) -> str:
+        """A few lines for people."""
+        lines = {name: evaluation.summary for name, evaluation in self.evaluations.items()}
+        for name, value in self.details.items():
+            if isinstance(value, str | int | float):
+                lines[name.replace("_", " ")] = f"{value:,.10g}" if isinstance(value, float) else str(value)
+        verdict = {True: "checked", False: "FAILED", None: "not checked"}[self.verified]
+        lines["guarantee"] = f"{self.guarantee} ({verdict})" if self.guarantee else "none claimed"
+        width = max(map(len, lines))
+        title = f"{self.method} on {self.network.vertex_count:,} vertices and {self.network.edge_count:,} edges"
+        return "\n".join([title, *(f"  {name:<{width}}  {line}" for name, line in lines.items())])
+
+    def report(self) -> dict[str, Any]:
+        """Everything but the network itself, as plain data that JSON can hold."""
+        from spanwise._support.plain import plain
+
+        network = self.network
+        return plain(
+            {
+                "format": "spanwise-report",
+                "version": REPORT_VERSION,
+                "method": self.method,
+                "parameters": self.parameters,
+                "seed": self.seed,
+                "input": {
+                    "vertices": network.vertex_count,
+                    "edges": network.edge_count,
+                    "terminals": len(self.problem.terminals),
+                    "directed": network.directed,
+                    "crs": network.crs,
+                },
+                "guarantee": self.guarantee and {**attrs.asdict(self.guarantee), "verified": self.verified},
+                "evaluations": {name: found.figures for name, found in self.evaluations.items()},
+                "details": self.details,
+            }
+        )
+
+    def write(self, *paths: str | Path, registry: Registry | None = None) -> None:
+        """Write the links to files, each in the format of its extension; all of them whole, or none."""
+        from spanwise._files.writing import Outputs
+
+        Outputs(paths, registry=registry, inputs=self.problem.files).write(self)
+
+    def to_graph_tool(self) -> Any:
+        """A ``GraphView`` of the kept edges, their ends and the terminals.
+
+        It is a view of the caller's own graph if one came in, and otherwise of `Problem.to_graph_tool`.
+        """
+        from spanwise._adapters.graph_tool import view_of
+
+        return view_of(self)
+
+    def edge_property(self, what: str = "kept") -> Any:
+        """An edge property map of the caller's graph-tool graph: ``"kept"``, or ``"link"`` for the position
+        in `links` of a link that uses the edge, -1 where none does."""
+        from spanwise._adapters.graph_tool import edge_property
+
+        return edge_property(self, what)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.method}: {len(self.chains.sources):,} links, {len(self.edges):,} edges>"

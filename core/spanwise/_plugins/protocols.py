@@ -1,0 +1,108 @@
+"""The kinds of plugin. Each is a frozen attrs class with a ``name``, whose fields are its parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+import attrs
+import numpy as np
+
+from spanwise._engine.context import Context
+from spanwise._model.guarantee import Guarantee
+from spanwise._model.network import Network
+from spanwise._model.problem import Problem
+from spanwise._model.result import Evaluation, Result
+
+if TYPE_CHECKING:
+    from spanwise.search import Route
+
+
+@attrs.frozen(kw_only=True)
+class Traits:
+    """What a sparsifier takes. Core refuses any other problem, with the reason, before the method sees it."""
+
+    directed: bool = False  # It respects the direction of arcs.
+    undirected: bool = True
+    needs_coordinates: bool = False
+    needs_root: bool = False
+    all_vertices: bool = False  # It serves every vertex, so it runs however few the terminals are.
+    pairs: bool = False  # It honours a table of pairs; otherwise it serves all pairs of their ends.
+    evaluators: tuple[str, ...] = ()  # Reported with every checked run, beside size and the guarantee.
+
+
+@attrs.frozen(eq=False)
+class Selection:
+    """A sparsifier's answer when edge numbers alone do not say it all.
+
+    With ``routes`` the links are those routes, which may overlap, instead of the chains of ``edges``.
+    ``details`` go into the report. ``guarantee`` replaces the declared one if only the run can tell it.
+    """
+
+    edges: Any = ()
+    routes: Sequence[Route] | None = attrs.field(default=None, kw_only=True)
+    details: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+    guarantee: Guarantee | None = attrs.field(default=None, kw_only=True)
+
+
+class Sparsifier(Protocol):
+    """Chooses the edges to keep."""
+
+    name: ClassVar[str]
+    traits: ClassVar[Traits]
+
+    @property
+    def guarantee(self) -> Guarantee | None:
+        """What every result will satisfy."""
+
+    def sparsify(self, problem: Problem, context: Context) -> Any:
+        """Return edge numbers, a mask over them, a filter of `Problem.to_graph_tool`, or a `Selection`.
+
+        Core has checked the traits, and that there are at least two terminals and the pairs have paths.
+        """
+
+
+class MergeOperator(Protocol):
+    """Combines the networks of two levels."""
+
+    name: ClassVar[str]
+
+    def merge(self, problem: Problem, higher: np.ndarray, lower: np.ndarray) -> np.ndarray:
+        """Edges that serve ``problem``, the lower level's, and include every edge of ``higher``."""
+
+
+class Evaluator(Protocol):
+    """Measures a result, and judges it if its parameters set a limit."""
+
+    name: ClassVar[str]
+
+    def evaluate(self, result: Result, context: Context) -> Evaluation | None:
+        """Return the findings, or None if there is nothing to measure in this result."""
+
+
+class Reader(Protocol):
+    """Reads a network from a file. Its fields become options of the commands that take an input."""
+
+    name: ClassVar[str]
+    extensions: ClassVar[tuple[str, ...]]
+
+    @staticmethod
+    def recognises(head: bytes) -> bool:
+        """Whether a file's first few thousand bytes prove it to be of this format, whatever its extension."""
+
+    def read(self, path: Path) -> Network | Problem:
+        """Return the network, or a problem if the file names terminals."""
+
+
+class Writer(Protocol):
+    """Writes a result to a file."""
+
+    name: ClassVar[str]
+    extensions: ClassVar[tuple[str, ...]]
+
+    def check(self, network: Network) -> None:
+        """Raise now, before any work, if results on this network cannot be written."""
+
+    def write(self, result: Result, path: Path) -> None:
+        """Write to ``path``, in an empty scratch folder; core moves that folder's files into place."""

@@ -1,0 +1,173 @@
+"""Finding plugins by name."""
+
+from __future__ import annotations
+
+import functools
+import logging
+import re
+from typing import Any, Literal, NamedTuple
+
+import pluggy
+
+from spanwise import hookspecs
+from spanwise._plugins.options import construct, parameters_of
+from spanwise._plugins.protocols import Traits
+from spanwise._support.errors import InputError, PluginError, suggest
+
+logger = logging.getLogger("spanwise")
+
+Kind = Literal["sparsifier", "merge_operator", "evaluator", "reader", "writer"]
+_MEMBERS: dict[Kind, tuple[str, ...]] = {
+    "sparsifier": ("sparsify", "traits", "guarantee"),
+    "merge_operator": ("merge",),
+    "evaluator": ("evaluate",),
+    "reader": ("read", "recognises", "extensions"),
+    "writer": ("write", "check", "extensions"),
+}
+KINDS = tuple(_MEMBERS)
+# The arguments of `sparsify` and the options of every command, which would hide a parameter of that name.
+_RESERVED = {
+    "check", "coordinates", "directed", "edges", "evaluate", "executor", "format", "help", "level_cost", "merge",
+    "method", "output", "pairs", "progress", "registry", "report", "root", "rounding", "scheduler", "seed", "source",
+    "strategy", "terminals", "weight", "workers",
+}  # fmt: skip
+
+
+class _Entry(NamedTuple):
+    provider: str
+    plugin: Any
+
+
+class Registry:
+    """A set of plugins: those installed, unless ``installed=False``, and whatever is registered later.
+
+    An installed plugin that is broken is left out and listed in `faults`; the others still work.
+    """
+
+    def __init__(self, *, installed: bool = True) -> None:
+        self._manager = pluggy.PluginManager("spanwise")
+        self._manager.add_hookspecs(hookspecs)
+        self._entries: dict[Kind, dict[str, list[_Entry]]] = {kind: {} for kind in KINDS}
+        self.faults: list[str] = []
+        if installed:
+            self._load_installed()
+
+    def register(self, plugin: Any, name: str | None = None) -> None:
+        """Add one plugin class, or a module or object with hooks. Raises `PluginError` if it is faulty."""
+        provider = name or getattr(plugin, "__name__", type(plugin).__name__)
+        offered = self._offers(plugin, provider)
+        for kind, offer in offered:
+            for rival in self._entries[kind].get(offer.name, ()):
+                if rival.plugin is not offer:
+                    raise PluginError(_clash(kind, offer.name, [rival.provider, provider]))
+        self._add(offered, provider)
+
+    def names(self, kind: Kind) -> list[str]:
+        """The usable plugins of a kind, in alphabetical order."""
+        return sorted(name for name, entries in self._entries[kind].items() if len(entries) == 1)
+
+    def get(self, kind: Kind, name: str) -> Any:
+        """The class registered under a name. Where names clash, ``provider:name`` picks one."""
+        provider, _, bare = name.rpartition(":")
+        entries = [entry for entry in self._entries[kind].get(bare, ()) if provider in ("", entry.provider)]
+        if len(entries) > 1:
+            raise PluginError(_clash(kind, bare, [entry.provider for entry in entries]))
+        if not entries:
+            faults = "".join(f"\nNote: {fault}" for fault in self.faults)
+            title = kind.replace("_", " ")
+            raise InputError(f"there is no {title} named {name!r}: {suggest(name, self.names(kind))}{faults}")
+        return entries[0].plugin
+
+    def create(self, kind: Kind, name: str, /, **parameters: Any) -> Any:
+        """An instance of a registered class, with its parameters validated."""
+        return construct(self.get(kind, name), parameters)
+
+    def provider(self, kind: Kind, name: str) -> str:
+        """The plugin that registered a name."""
+        plugin = self.get(kind, name)
+        return next(entry.provider for entry in self._entries[kind][plugin.name] if entry.plugin is plugin)
+
+    def _load_installed(self) -> None:
+        from importlib.metadata import entry_points
+
+        for point in sorted(entry_points(group="spanwise"), key=lambda point: point.value):
+            try:
+                self._add(self._offers(point.load(), point.value), point.value)
+            except PluginError as error:
+                self.faults.append(str(error))
+            except (Exception, SystemExit) as error:
+                self.faults.append(f"plugin {point.value} failed to load: {type(error).__name__}: {error}")
+        for kind, by_name in self._entries.items():
+            for name, entries in by_name.items():
+                if len(entries) > 1:
+                    self.faults.append(_clash(kind, name, [entry.provider for entry in entries]))
+        for fault in self.faults:
+            logger.warning("%s", fault)
+
+    def _add(self, offered: list[tuple[Kind, Any]], provider: str) -> None:
+        for kind, offer in offered:
+            entries = self._entries[kind].setdefault(offer.name, [])
+            if all(entry.plugin is not offer for entry in entries):
+                entries.append(_Entry(provider, offer))
+
+    def _offers(self, plugin: Any, provider: str) -> list[tuple[Kind, Any]]:
+        """The validated classes that a plugin brings."""
+        try:
+            kinds = [kind for kind in KINDS if isinstance(plugin, type) and hasattr(plugin, _MEMBERS[kind][0])]
+            offered = [(kind, plugin) for kind in kinds] or self._call_hooks(plugin)
+            for kind, offer in offered:
+                validate_plugin(kind, offer)
+        except Exception as error:
+            raise PluginError(f"plugin {provider} is faulty: {error}") from error
+        return offered
+
+    def _call_hooks(self, plugin: Any) -> list[tuple[Kind, Any]]:
+        hooks = {f"spanwise_{kind}s": kind for kind in KINDS}
+        for name in dir(plugin):
+            if self._manager.parse_hookimpl_opts(plugin, name) is not None:
+                if name not in hooks:
+                    raise PluginError(f"there is no hook {name!r}: {suggest(name, hooks)}")
+            elif name in hooks and callable(getattr(plugin, name)):
+                raise PluginError(f"{name} is not marked with @spanwise.hookimpl")
+        # Alone in the manager, so that every answer and every fault is this plugin's.
+        try:
+            self._manager.register(plugin)
+            answers = {kind: getattr(self._manager.hook, name)() for name, kind in hooks.items()}
+        finally:
+            if self._manager.is_registered(plugin):
+                self._manager.unregister(plugin)
+        offered = [(kind, offer) for kind in KINDS for answer in answers[kind] for offer in answer]
+        if not any(answers.values()):
+            raise PluginError(f"it implements none of the hooks {', '.join(hooks)}")
+        return offered
+
+
+@functools.cache
+def default_registry() -> Registry:
+    """The installed plugins. Never changed: to add to them, make a `Registry`."""
+    return Registry()
+
+
+def validate_plugin(kind: Kind, offer: Any) -> None:
+    """Raise `PluginError` unless a class has what its kind needs."""
+    if not isinstance(offer, type):
+        raise PluginError(f"a hook must return classes, not {offer!r}")
+    missing = [member for member in ("name", *_MEMBERS[kind]) if not hasattr(offer, member)]
+    if missing:
+        raise PluginError(f"the {kind} {offer.__name__} lacks {', '.join(missing)}")
+    plugin: Any = offer
+    if not isinstance(plugin.name, str) or not re.fullmatch(r"\w[\w.-]*", plugin.name):
+        raise PluginError(f"{offer.__name__}.name must be a class constant such as 'my-method'")
+    parameters = parameters_of(offer)
+    if kind == "sparsifier":
+        if not isinstance(plugin.traits, Traits):
+            raise PluginError(f"{offer.__name__}.traits must be a class constant made by spanwise.Traits()")
+        if taken := sorted(_RESERVED & parameters.keys()):
+            raise PluginError(f"{offer.__name__} has a parameter {taken[0]!r}, a name that Spanwise uses itself")
+
+
+def _clash(kind: Kind, name: str, providers: list[str]) -> str:
+    return (
+        f"the {kind.replace('_', ' ')} name {name!r} is claimed by both {' and '.join(providers)}: "
+        f"rename or remove one, or ask for {providers[0]}:{name}"
+    )

@@ -1,0 +1,48 @@
+"""Coordinate reference systems, held as text that pyproj understands."""
+
+import re
+
+import numpy as np
+
+from spanwise._support.errors import InputError
+from spanwise._support.extras import require
+
+LON_LAT = "EPSG:4326"
+_EQUATORIAL_RADIUS = 6378137.0  # WGS 84, in metres
+_ECCENTRICITY_SQUARED = 6.69437999014e-3
+
+
+def is_geographic(crs: str | None) -> bool:
+    """Whether coordinates are degrees. The usual spellings are answered without pyproj."""
+    if crs is None or re.match(r"\s*PROJC(S|RS)\[", crs):
+        return False
+    if crs.upper() == LON_LAT or re.match(r"\s*GEOGC(S|RS)\[", crs):
+        return True
+    pyproj = require("pyproj", "Reading a coordinate reference system")
+    try:
+        return bool(pyproj.CRS(crs).is_geographic)
+    except pyproj.exceptions.CRSError as error:
+        raise InputError(f"{crs[:60]!r} is not a coordinate reference system, such as EPSG:4326") from error
+
+
+def reproject(points: np.ndarray, source: str, target: str) -> np.ndarray:
+    """Rows of ``x, y`` (or ``lon, lat``) in another reference system; infinite where there is no image."""
+    if source == target:
+        return points
+    pyproj = require("pyproj", "Reprojecting coordinates")
+    try:
+        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f"cannot reproject from {source[:60]} to {target[:60]}: {error}") from error
+    moved = np.array(points, np.float64)
+    moved[:, 0], moved[:, 1] = transformer.transform(moved[:, 0].tolist(), moved[:, 1].tolist())
+    return moved
+
+
+def metres_per_degree(latitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ground length of a degree eastward and northward."""
+    angle = np.radians(latitude)
+    flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
+    east = _EQUATORIAL_RADIUS * np.abs(np.cos(angle)) / np.sqrt(flattening)
+    north = _EQUATORIAL_RADIUS * (1 - _ECCENTRICITY_SQUARED) / flattening**1.5
+    return np.radians(east), np.radians(north)

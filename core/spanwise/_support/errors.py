@@ -1,0 +1,42 @@
+"""Everything Spanwise raises on purpose."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from spanwise._model.result import Result
+
+
+class SpanwiseError(Exception):
+    """The base of every error that Spanwise raises on purpose."""
+
+
+class InputError(SpanwiseError, ValueError):
+    """The data, a parameter or a file cannot be used. The message gives the place and the cause."""
+
+
+class MissingExtraError(SpanwiseError, ImportError):
+    """An optional dependency is not installed. The message gives the command that installs it."""
+
+
+class PluginError(SpanwiseError):
+    """A plugin broke its contract. The message names it."""
+
+
+class GuaranteeError(SpanwiseError):
+    """A result failed the check of the guarantee it claims. It is at hand as ``result``."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+def suggest(unknown: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the likely one, and all there are."""
+    choices = sorted(known)
+    close = difflib.get_close_matches(unknown, choices, n=1)
+    guess = f"did you mean {close[0]!r}? " if close else ""
+    return f"{guess}Choose from: {', '.join(choices) or '(none)'}"

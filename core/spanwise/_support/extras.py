@@ -1,0 +1,30 @@
+"""Optional dependencies."""
+
+import importlib
+from types import ModuleType
+
+from spanwise._support.errors import MissingExtraError
+
+_EXTRAS = {
+    "rasterio": "geo",
+    "pyogrio": "geo",
+    "pyproj": "geo",
+    "shapely": "geo",
+    "matplotlib": "plot",
+    "distributed": "dask",
+}
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or raise `MissingExtraError` with the command that installs it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        if package == "graph_tool":
+            command = "apt-get install python3-graph-tool (or: conda install -c conda-forge graph-tool)"
+        elif package in _EXTRAS:
+            command = f"pip install 'spanwise[{_EXTRAS[package]}]'"
+        else:
+            command = f"pip install {package}"
+        raise MissingExtraError(f"{purpose} needs {package}. Install it with: {command}") from error

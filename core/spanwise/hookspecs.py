@@ -1,0 +1,45 @@
+"""The hooks through which plugins join Spanwise.
+
+A plugin is a module named in the ``spanwise`` entry-point group, with any of these functions marked by
+``@spanwise.hookimpl``. Each returns classes. Every command loads every plugin, so keep the module quick to
+import and leave heavy imports to the method that needs them.
+"""
+
+from collections.abc import Iterable
+
+import pluggy
+
+from spanwise._plugins.protocols import Evaluator, MergeOperator, Reader, Sparsifier, Writer
+
+hookspec = pluggy.HookspecMarker("spanwise")
+hookimpl = pluggy.HookimplMarker("spanwise")
+
+
+@hookspec
+def spanwise_sparsifiers() -> Iterable[type[Sparsifier]]:
+    """Methods for `spanwise.sparsify` and ``spanwise run``, chosen by name."""
+    return ()
+
+
+@hookspec
+def spanwise_merge_operators() -> Iterable[type[MergeOperator]]:
+    """Ways to combine the networks of two levels, chosen by name."""
+    return ()
+
+
+@hookspec
+def spanwise_evaluators() -> Iterable[type[Evaluator]]:
+    """Measures and checks, chosen by name: by the user, or by the guarantee that a method claims."""
+    return ()
+
+
+@hookspec
+def spanwise_readers() -> Iterable[type[Reader]]:
+    """Input formats, chosen by a file's first bytes, else by its extension, or by ``--format``."""
+    return ()
+
+
+@hookspec
+def spanwise_writers() -> Iterable[type[Writer]]:
+    """Output formats, chosen by extension."""
+    return ()
