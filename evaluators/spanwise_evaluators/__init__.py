@@ -1,0 +1,12 @@
+"""The built-in evaluators. Use them by name: these modules may change."""
+
+from spanwise import Evaluator, hookimpl
+from spanwise_evaluators.connectivity import Connectivity
+from spanwise_evaluators.size import Size
+from spanwise_evaluators.steiner_cost import SteinerCost
+from spanwise_evaluators.stretch import Stretch
+
+
+@hookimpl
+def spanwise_evaluators() -> list[type[Evaluator]]:
+    return [Size, Stretch, SteinerCost, Connectivity]
