@@ -1,0 +1,175 @@
+"""A subnetwork under construction, seen as links between terminals and junctions."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Sequence
+
+import attrs
+import numpy as np
+
+from spanwise import Problem
+from spanwise.kernels import Steering
+from spanwise.search import Route
+from spanwise_plugins.common.pair_table import PairTable
+
+NEW, KEPT, SHUNNED = range(3)  # Kinds of edge, for steering.
+_OFF, _NODE = -1, -2  # Where a vertex is, if not inside a link.
+
+
+@attrs.define(eq=False)
+class Piece:
+    """A link of the draft. No other link touches it between its ends."""
+
+    route: Route
+    weight: float
+    tail: int
+    head: int
+    handle: int = -1  # In the pair table; -1 while it is not in the draft.
+
+    def beyond(self, end: int) -> int:
+        return self.head if end == self.tail else self.tail
+
+
+class Draft:
+    """Kept edges with the distances they give the terminals. Every change can be undone."""
+
+    def __init__(self, problem: Problem, limits: np.ndarray, importance: np.ndarray) -> None:
+        self.network = network = problem.network
+        self.table = PairTable(problem.terminals, limits, importance, network.directed)
+        self.terminals = frozenset(problem.terminals.tolist())
+        self.pieces: dict[int, Piece] = {}
+        self.at: dict[int, list[Piece]] = {vertex: [] for vertex in problem.terminals.tolist()}
+        self.weight = 0.0
+        self.edits = 0
+        self.edge_kind = np.zeros(network.edge_slots, np.uint8)
+        self._place = np.full(network.vertex_count, _OFF, np.int32)
+        self._place[problem.terminals] = _NODE
+        self._junction_toll = 0.0
+        self._tolls, self._no_tolls = np.zeros(network.vertex_count), np.zeros(network.vertex_count)
+        self._journal: list[tuple[Sequence[Piece], Sequence[Piece]]] = []
+
+    def edges(self) -> np.ndarray:
+        return np.concatenate([np.zeros(0, np.int64), *(piece.route.edges for piece in self.pieces.values())])
+
+    def junctions(self) -> list[int]:
+        return [vertex for vertex in self.at if vertex not in self.terminals]
+
+    def steering(self, kept: float, shunned: float = 1.0, *, tolls: bool = True) -> Steering:
+        """Prices for a search: a factor on kept and on shunned edges, and the toll for making a junction."""
+        return Steering(self.edge_kind, np.array([1.0, kept, shunned]), self._tolls if tolls else self._no_tolls)
+
+    def set_junction_toll(self, toll: float) -> None:
+        self._junction_toll = toll
+        for piece in self.pieces.values():
+            self._tolls[piece.route.vertices[1:-1]] = toll
+
+    def add(self, route: Route) -> None:
+        """Keep the edges of a simple path, making a junction wherever it meets a link."""
+        vertices, edges = route
+        meets = self._place[vertices] != _OFF
+        meets[0] = meets[-1] = True
+        cuts = np.flatnonzero(meets)
+        is_new = self.edge_kind[edges[cuts[:-1]]] != KEPT
+        for first, last in zip(cuts[:-1][is_new].tolist(), cuts[1:][is_new].tolist(), strict=True):
+            self._split_at(int(vertices[first]))
+            self._split_at(int(vertices[last]))
+            self._change([], [self._piece(vertices[first : last + 1], edges[first:last])])
+
+    def remove(self, pieces: Iterable[Piece]) -> None:
+        self._change(list(pieces), [])
+
+    def tidy(self, vertices: Iterable[int]) -> None:
+        """Prune dead ends, and join links where only two meet, starting from some vertices."""
+        pending = list(vertices)
+        while pending:
+            vertex = pending.pop()
+            pieces = self.at.get(vertex, ())
+            if vertex in self.terminals or not 0 < len(pieces) <= 2:
+                continue
+            ends = [piece.beyond(vertex) for piece in pieces]
+            if len(pieces) == 2 and ends[0] != ends[1] and (joined := self._joined(pieces[0], pieces[1], vertex)):
+                self._change(list(pieces), [joined])
+            else:
+                self.remove(pieces)
+                pending += ends
+
+    def touched(self) -> list[int]:
+        """The ends of every link that came or went since the last `commit` or `undo`."""
+        pieces = (piece for change in self._journal for piece in itertools.chain(*change))
+        return list(dict.fromkeys(end for piece in pieces for end in (piece.tail, piece.head)))
+
+    def commit(self) -> None:
+        self._journal.clear()
+
+    def undo(self) -> None:
+        """Go back to the last `commit`, by the net change rather than step by step."""
+        gone: dict[Piece, None] = {}
+        added: dict[Piece, None] = {}
+        for old, new in self._journal:
+            for piece in old:
+                if added.pop(piece, True):
+                    gone[piece] = None
+            added |= dict.fromkeys(new)
+        self._change(list(added), list(gone))
+        self._journal.clear()
+
+    def restore(self, pieces: Sequence[Piece]) -> None:
+        """Go back to the links that the draft had at some earlier time, and commit."""
+        wanted = set(pieces)
+        unwanted = [piece for piece in self.pieces.values() if piece not in wanted]
+        self._change(unwanted, [piece for piece in pieces if piece.handle < 0])
+        self.commit()
+
+    def _split_at(self, vertex: int) -> None:
+        if self._place[vertex] >= 0:
+            piece = self.pieces[self._place[vertex]]
+            vertices, edges = piece.route
+            cut = int((vertices == vertex).argmax())
+            halves = [self._piece(vertices[: cut + 1], edges[:cut]), self._piece(vertices[cut:], edges[cut:])]
+            self._change([piece], halves)
+
+    def _joined(self, one: Piece, other: Piece, vertex: int) -> Piece | None:
+        """One link through a vertex, or None if the directions of two arcs do not allow it."""
+        if one.head != vertex:
+            one, other = other, one
+        if self.network.directed and not one.head == vertex == other.tail:
+            return None
+        into = one.route if one.head == vertex else Route(one.route.vertices[::-1], one.route.edges[::-1])
+        out = other.route if other.tail == vertex else Route(other.route.vertices[::-1], other.route.edges[::-1])
+        return self._piece(np.concatenate([into.vertices, out.vertices[1:]]), np.concatenate([into.edges, out.edges]))
+
+    def _piece(self, vertices: np.ndarray, edges: np.ndarray) -> Piece:
+        weight = float(self.network.weights(edges).sum())
+        return Piece(Route(vertices, edges), weight, int(vertices[0]), int(vertices[-1]))
+
+    def _change(self, old: Sequence[Piece], new: Sequence[Piece]) -> None:
+        self._journal.append((old, new))
+        self.edits += len(old) + len(new)
+        # Adding first keeps the table from cutting off, and then finding again, all that lies beyond.
+        for piece in new:
+            piece.handle = self.table.add(piece.tail, piece.head, piece.weight)
+        self.table.remove([piece.handle for piece in old])
+        for piece in old:
+            self._mark(piece, NEW, _OFF, 0.0)
+            del self.pieces[piece.handle]
+            piece.handle = -1
+            self.weight -= piece.weight
+            for end in (piece.tail, piece.head):
+                self.at[end].remove(piece)
+                if not self.at[end] and end not in self.terminals:
+                    del self.at[end]
+                    self._place[end] = _OFF
+        for piece in new:
+            self._mark(piece, KEPT, piece.handle, self._junction_toll)
+            self.pieces[piece.handle] = piece
+            self.weight += piece.weight
+            for end in (piece.tail, piece.head):
+                self.at.setdefault(end, []).append(piece)
+                self._place[end] = _NODE
+
+    def _mark(self, piece: Piece, kind: int, place: int, toll: float) -> None:
+        self.edge_kind[piece.route.edges] = kind
+        if len(piece.route.edges) > 1:
+            inner = piece.route.vertices[1:-1]
+            self._place[inner], self._tolls[inner] = place, toll

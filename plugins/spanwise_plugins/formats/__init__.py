@@ -1,0 +1,20 @@
+"""File formats."""
+
+from spanwise import Reader, Writer, hookimpl
+from spanwise_plugins.formats.edge_table import EdgeTableReader
+from spanwise_plugins.formats.geojson import GeoJsonWriter
+from spanwise_plugins.formats.geopackage import GeoPackageWriter
+from spanwise_plugins.formats.link_table import CsvWriter
+from spanwise_plugins.formats.map_image import MapWriter
+from spanwise_plugins.formats.rasters import AsciiGridReader, GeoTiffReader, NumpyReader
+from spanwise_plugins.formats.simccs import SimccsReader
+
+
+@hookimpl
+def spanwise_readers() -> list[type[Reader]]:
+    return [AsciiGridReader, EdgeTableReader, GeoTiffReader, NumpyReader, SimccsReader]
+
+
+@hookimpl
+def spanwise_writers() -> list[type[Writer]]:
+    return [CsvWriter, GeoJsonWriter, GeoPackageWriter, MapWriter]

@@ -1,0 +1,141 @@
+"""Drawing a result on Matplotlib axes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, colors, patheffects, ticker, transforms
+from matplotlib.collections import LineCollection
+
+from spanwise import Network, Result, is_geographic
+from spanwise_plugins.formats.features import link_lines, split_lines
+
+_ROUTE_COLOUR, _SITE_COLOUR = "#0b4f9e", "#d7301f"
+_MOST_PIXELS = 2000
+_MOST_BACKGROUND_EDGES = 300_000
+_MOST_LABELS = 150
+_LABEL_POINTS = 7.5
+
+
+def map_aspect(network: Network) -> float:
+    """The height of the map over its width."""
+    extent = np.ptp(_outline(network), axis=0)
+    return float(extent[1] * _y_scale(network) / extent[0]) if extent.all() else 1.0
+
+
+def draw_map(axes: Any, result: Result) -> None:
+    network = result.network
+    _draw_background(axes, network)
+    _draw_routes(axes, result)
+    outline = _outline(network)
+    axes.update_datalim(outline)
+    axes.margins(0.02)
+    axes.autoscale_view()
+    axes.set_aspect(_y_scale(network))
+    if network.grid is not None and network.grid.transform[4] > 0 and network.crs is None:
+        axes.invert_yaxis()  # A plain array is read from its first row down.
+    names = ("longitude", "latitude") if is_geographic(network.crs) else ("x", "y")
+    axes.set(xlabel=names[0], ylabel=names[1])
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.tick_params(labelsize=8)
+    axes.set_title(_title(result), loc="left", fontsize=11, parse_math=False)
+    _draw_sites(axes, result)
+
+
+def _title(result: Result) -> str:
+    title = f"{result.method}: {len(result.chains.sources):,} links, weight {result.weight:,.10g}"
+    return f"{title}\n{result.guarantee} (checked)" if result.verified else title
+
+
+def _outline(network: Network) -> np.ndarray:
+    if network.grid is not None:
+        return network.grid.corners()
+    return network.coordinates(np.arange(network.vertex_count))[:, :2]
+
+
+def _y_scale(network: Network) -> float:
+    """How much longer a unit of y is on the ground than a unit of x."""
+    if not is_geographic(network.crs):
+        return 1.0
+    return 1 / max(np.cos(np.radians(_outline(network)[:, 1].mean())), 0.05)
+
+
+def _draw_background(axes: Any, network: Network) -> None:
+    surface = network.surface()
+    if surface is None or network.grid is None:
+        if network.edge_count <= _MOST_BACKGROUND_EDGES:
+            ends = [network.coordinates(end)[:, :2] for end in network.ends(network.edges())]
+            axes.add_collection(LineCollection(np.stack(ends, axis=1), colors="#c9c9c9", linewidths=0.5))
+        return
+    step = 1 + max(surface.shape) // _MOST_PIXELS
+    shown = surface[::step, ::step]
+    costs = shown[np.isfinite(shown)]
+    low, high = np.percentile(costs, [1, 99]) if len(costs) else (0, 1)
+    logarithmic = low > 0 and high > 30 * low
+    # The darkest part of the scale is left out, so that routes stand out against any cell.
+    shades = colors.ListedColormap(colormaps["YlOrBr"](np.linspace(0, 0.7, 256))).with_extremes(bad="#d9dde1")
+    a, b, c, d, e, f = network.grid.transform
+    image = axes.imshow(
+        shown,
+        cmap=shades,
+        norm=(colors.LogNorm if logarithmic else colors.Normalize)(low, high),
+        origin="lower",
+        extent=(0, surface.shape[1], 0, surface.shape[0]),
+        transform=transforms.Affine2D.from_values(a, d, b, e, c, f) + axes.transData,
+    )
+    image.sticky_edges.x[:] = image.sticky_edges.y[:] = []
+    axes.ignore_existing_data_limits = True  # imshow has set them in cells, not in map units.
+    axes.update_datalim(network.grid.corners())
+    axes.set_autoscale_on(True)
+    label = "cost" + " (grey: nodata)" * (len(costs) < shown.size)
+    bar = axes.figure.colorbar(
+        image, ax=axes, shrink=0.6, pad=0.015, label=label, format=ticker.FormatStrFormatter("%g")
+    )
+    bar.ax.tick_params(labelsize=8)
+
+
+def _draw_routes(axes: Any, result: Result) -> None:
+    points, starts = link_lines(result)
+    lines = split_lines(points[:, :2], starts)
+    width = 1.7 if len(lines) < 1000 else 0.9 if len(lines) < 10_000 else 0.3
+    axes.add_collection(LineCollection(lines, colors=_ROUTE_COLOUR, linewidths=width, capstyle="round", zorder=2))
+
+
+def _draw_sites(axes: Any, result: Result) -> None:
+    problem = result.problem
+    if not problem.sites:
+        return
+    points = problem.network.coordinates(problem.terminals)[:, :2]
+    few = len(points) <= _MOST_LABELS
+    axes.scatter(*points.T, s=34 if few else 7, c=_SITE_COLOUR, edgecolors="white", linewidths=0.8 * few, zorder=5)
+    if few:
+        _label(axes, points, [problem.describe(vertex) for vertex in problem.terminals.tolist()])
+
+
+def _label(axes: Any, points: np.ndarray, names: list[str]) -> None:
+    """Put each name at the corner of its point where it covers least and stays on the map."""
+    axes.figure.draw_without_rendering()
+    to_points = 72 / axes.figure.dpi
+    places = axes.transData.transform(points) * to_points
+    frame = axes.bbox.extents * to_points
+    taken = np.hstack([places - 3, places + 3])
+    for point, place, name in zip(points, places, names, strict=True):
+        text = name if len(name) <= 40 else name[:39] + "…"
+        size = np.array([0.58 * _LABEL_POINTS * len(text), _LABEL_POINTS + 1])
+        sides = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])
+        corners = place + 3 * sides
+        boxes = np.hstack([np.minimum(corners, corners + sides * size), np.maximum(corners, corners + sides * size)])
+        best = int(np.argmin([_overlap(box, taken) - 2 * _overlap(box, frame[None]) for box in boxes]))
+        taken = np.vstack([taken, boxes[best]])
+        axes.annotate(
+            text, point, xytext=3 * sides[best], textcoords="offset points",
+            ha="left" if sides[best, 0] > 0 else "right", va="bottom" if sides[best, 1] > 0 else "top",
+            fontsize=_LABEL_POINTS, parse_math=False, zorder=6, in_layout=False,
+            path_effects=[patheffects.withStroke(linewidth=2.2, foreground="white")],
+        )  # fmt: skip
+
+
+def _overlap(box: np.ndarray, others: np.ndarray) -> float:
+    sides = np.minimum(box[2:], others[:, 2:]) - np.maximum(box[:2], others[:, :2])
+    return round(float(sides.clip(min=0).prod(axis=1).sum()), 3)

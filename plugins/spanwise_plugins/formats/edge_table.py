@@ -1,0 +1,69 @@
+"""Edge lists as tables."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from spanwise import EdgeList, InputError, option
+from spanwise.tables import Table, read_table
+from spanwise_plugins.formats.options import directed_option
+
+_ENDS = {
+    "source": (
+        "source", "from", "u", "src", "tail", "start", "origin", "node1", "vertex1", "fromnode", "fromnodeid",
+        "fromid", "startnode", "sourceid",
+    ),
+    "target": (
+        "target", "to", "v", "dst", "head", "end", "destination", "dest", "node2", "vertex2", "tonode", "tonodeid",
+        "toid", "endnode", "targetid",
+    ),
+}  # fmt: skip
+_WEIGHT_HEADINGS = ("weight", "cost", "length", "distance", "dist", "w")
+
+
+@attrs.frozen
+class EdgeTableReader:
+    """A table with a row for each edge: source, target and weight."""
+
+    name: ClassVar[str] = "edge-table"
+    extensions: ClassVar[tuple[str, ...]] = (".csv", ".tsv", ".txt")
+
+    weight: str | None = option(None, help="The column or attribute that holds the weights.")
+    unweighted: bool = option(False, help="Count every edge as 1.")
+    directed: bool = directed_option()
+
+    @staticmethod
+    def recognises(head: bytes) -> bool:
+        return False
+
+    def read(self, path: Path) -> EdgeList:
+        columns = {**_ENDS, "weight": (self.weight,) if self.weight else _WEIGHT_HEADINGS}
+        table = read_table(path, columns, needs=[("source", "target")])
+        if not len(table):
+            raise InputError("the table has a header but no edges")
+        sources, targets = table.names("source", "target")
+        weights = self._weights(table)
+        for row in np.flatnonzero(weights < 0)[:1]:
+            raise InputError(
+                f"{table.place(row)}: the edge from {sources[row]} to {targets[row]} has weight {weights[row]:g}: "
+                "weights must be at least 0, so correct it or remove the row"
+            )
+        return EdgeList.from_names(sources, targets, weights, directed=self.directed)
+
+    def _weights(self, table: Table) -> np.ndarray:
+        headings = [heading for heading in table.header if heading]
+        if self.unweighted or (self.weight is None and len(headings) == 2):
+            return np.ones(len(table))
+        if "weight" not in table:
+            raise InputError(
+                f"there is no column {self.weight or 'weight'!r} among {', '.join(headings)}: name the column "
+                "of weights with --weight, or count every edge as 1 with --unweighted"
+            )
+        return table.numbers(
+            "weight",
+            about=lambda row: "the edge from {} to {}".format(*(table.texts(end)[row] for end in _ENDS)),
+        )
