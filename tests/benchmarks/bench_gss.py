@@ -1,0 +1,72 @@
+"""The main job: its networks on Indiana, the command's times, and a large raster beside SciPy."""
+
+import os
+import tempfile
+from functools import partial
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+import spanwise
+from measure import command, show, surface, timed
+from spanwise_evaluators.distances import to_matrix
+from support import DATA
+
+COSTS = DATA / "indiana/Construction Costs.txt"
+METHODS = {
+    "gss": ("gss", {}),
+    "gss --shortcuts 0": ("gss", {"shortcuts": 0}),
+    "gss --no-improve": ("gss", {"improve": False}),
+    "gss --no-skip --no-improve": ("gss", {"skip": False, "improve": False}),
+    "metric-closure": ("metric-closure", {}),
+    "delaunay": ("delaunay", {}),
+}
+
+
+def networks():
+    indiana = spanwise.read(COSTS)
+    for label, (method, options) in METHODS.items():
+        results = [spanwise.sparsify(indiana, method, DATA / f"indiana/sites-{n}.csv", **options) for n in (1, 2, 3)]
+        overhead = np.mean([result.evaluations["steiner-cost"].figures["overhead"] for result in results])
+        links, weight = [len(result.links) for result in results], np.mean([result.weight for result in results])
+        show(f"Indiana, {label}", f"links {links}, Steiner overhead {overhead:.1%}, weight {weight:,.0f}")
+    show("Indiana, greedy", f"{len(spanwise.sparsify(indiana, 'greedy').edges):,} edges")
+
+
+def command_times():
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = [
+            "run",
+            "gss",
+            COSTS,
+            "--terminals",
+            DATA / "indiana/sites-1.csv",
+            "-o",
+            "l.csv",
+            "--edges",
+            "e.csv",
+        ]
+        job = partial(command, *arguments, cwd=folder, env={**os.environ, "NUMBA_CACHE_DIR": folder})
+        show("the command, first run", f"{timed(job)[0]:.1f} s")
+        show("the command, compiled", f"{timed(job, 3)[0]:.2f} s")
+    show("--help", f"{timed(lambda: command('run', 'gss', '--help'), 3)[0]:.2f} s")
+
+
+def beside_scipy(kind, count):
+    costs, sites = surface(kind, 1000), np.random.default_rng(1).choice(10**6, count, replace=False)
+    spanwise.sparsify(costs[:60, :60], "gss", range(0, 3600, 97))
+    ours, result = timed(lambda: spanwise.sparsify(costs, "gss", sites))
+    matrix, sample = to_matrix(result.network), sites[:50]
+    theirs, table = timed(lambda: dijkstra(matrix, indices=sample)[:, sites])
+    np.testing.assert_allclose(table, result.problem.distances()[:50])
+    theirs *= count / len(sample)
+    show(f"gss with its check, {count} sites, 1000 x 1000, {kind}", f"{ours:.1f} s")
+    show("  SciPy's searches alone", f"{theirs:.1f} s, {theirs / ours:.1f} times ours")
+
+
+def main():
+    if DATA.is_dir():
+        networks()
+        command_times()
+    for kind in ("noise", "hills"):
+        beside_scipy(kind, 50)

@@ -1,0 +1,16 @@
+"""Prints each figure beside its target or peer: ``make bench``, or ``make bench ONLY="search gss"``."""
+
+import importlib
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).parent
+sys.path.insert(0, str(HERE.parent))
+
+if __name__ == "__main__":
+    available = sorted(path.stem.removeprefix("bench_") for path in HERE.glob("bench_*.py"))
+    for name in sys.argv[1:] or available:
+        if name not in available:
+            sys.exit(f"no benchmark {name!r}: choose from {', '.join(available)}")
+        print(f"\n== {name}")
+        importlib.import_module(f"bench_{name}").main()
