@@ -2,11 +2,14 @@
 
 from spanwise import Evaluator, hookimpl
 from spanwise_evaluators.connectivity import Connectivity
+from spanwise_evaluators.k_connectivity import KConnectivity
+from spanwise_evaluators.levels import EachLevel, LevelCost
 from spanwise_evaluators.size import Size
 from spanwise_evaluators.steiner_cost import SteinerCost
 from spanwise_evaluators.stretch import Stretch
+from spanwise_evaluators.tree import Tree
 
 
 @hookimpl
 def spanwise_evaluators() -> list[type[Evaluator]]:
-    return [Size, Stretch, SteinerCost, Connectivity]
+    return [Size, Stretch, SteinerCost, Connectivity, Tree, LevelCost, EachLevel, KConnectivity]

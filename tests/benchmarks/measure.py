@@ -7,6 +7,9 @@ import time
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
+import spanwise
+from support import DATA, rows_of
+
 
 def timed(work, repeats=1):
     """The least time of some runs, and the last outcome."""
@@ -35,3 +38,19 @@ def surface(kind, side):
         return random.uniform(1, 10, (side, side))
     hills = gaussian_filter(random.normal(size=(side, side)), 8)
     return np.exp(hills / hills.std())
+
+
+def published(folder):
+    """Each instance of a folder of real data, with its name and best known weight."""
+    rows = rows_of(DATA / folder / "best-known.csv") if DATA.is_dir() else []
+    return [(row["file"], spanwise.read(DATA / folder / row["file"]), float(row["weight"])) for row in rows]
+
+
+def show_gap(label, instances, method, **options):
+    """The mean weight above the best known, and the time for all instances with their checks."""
+    if instances:
+        spanwise.sparsify(instances[0][1], method, **options)
+        seconds, gaps = timed(
+            lambda: [spanwise.sparsify(problem, method, **options).weight / best - 1 for _, problem, best in instances]
+        )
+        show(label, f"mean gap {np.mean(gaps):.2%}, {seconds:.1f} s in all")

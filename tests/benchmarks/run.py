@@ -9,7 +9,8 @@ sys.path.insert(0, str(HERE.parent))
 
 if __name__ == "__main__":
     available = sorted(path.stem.removeprefix("bench_") for path in HERE.glob("bench_*.py"))
-    for name in sys.argv[1:] or available:
+    # Groups that take many minutes run only when named.
+    for name in sys.argv[1:] or [name for name in available if not name.endswith("_long")]:
         if name not in available:
             sys.exit(f"no benchmark {name!r}: choose from {', '.join(available)}")
         print(f"\n== {name}")

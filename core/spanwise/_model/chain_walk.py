@@ -1,4 +1,4 @@
-"""The kernel behind `collapse`. It works on the *ends* of edges: edge ``i`` has ``2i`` and ``2i + 1``."""
+"""The kernels behind `collapse` and `prune`. They work on the *ends* of edges: edge ``i`` has ``2i`` and ``2i + 1``."""
 
 import numpy as np
 
@@ -61,3 +61,18 @@ def _follow(
             chains += 1
             starts[chains] = steps
     return chains
+
+
+@kernel
+def strip_leaves(end_vertex: np.ndarray, degree: np.ndarray, is_stop: np.ndarray, kept: np.ndarray) -> None:
+    end_sum = np.zeros(len(degree), np.int64)  # At a leaf, this is its one remaining end.
+    for end, vertex in enumerate(end_vertex):
+        end_sum[vertex] += end
+    for start in range(len(degree)):
+        vertex = start
+        while degree[vertex] == 1 and not is_stop[vertex]:
+            far_end = end_sum[vertex] ^ 1
+            kept[far_end >> 1], degree[vertex] = False, 0
+            vertex = end_vertex[far_end]
+            degree[vertex] -= 1
+            end_sum[vertex] -= far_end

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from spanwise._model.network import Network
-from spanwise._support.arrays import sorted_unique
+from spanwise._support.arrays import renumbered
 
 if TYPE_CHECKING:
     from spanwise.search import Route
@@ -59,10 +59,8 @@ def collapse(network: Network, edges: np.ndarray, stops: np.ndarray, kinds: np.n
     """
     from spanwise._model.chain_walk import walk_chains
 
-    sources, targets = network.ends(edges)
-    vertices = sorted_unique(np.concatenate([sources, targets]))
     # Edge i has the ends 2i and 2i + 1.
-    end_vertex = np.searchsorted(vertices, np.column_stack([sources, targets]).ravel())
+    vertices, end_vertex = renumbered(np.column_stack(network.ends(edges)).ravel())
     end_kind = np.repeat(np.zeros(len(edges), np.int64) if kinds is None else kinds.astype(np.int64), 2)
     starts, entered = walk_chains(
         end_vertex,

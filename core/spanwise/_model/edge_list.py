@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from spanwise._model.grid import Grid
 from spanwise._model.network import Network
-from spanwise._support.arrays import frozen, sorted_unique
+from spanwise._support.arrays import frozen, renumbered
 from spanwise._support.errors import InputError
 
 if TYPE_CHECKING:
@@ -166,10 +166,10 @@ class EdgeList(Network):
 def subnetwork(network: Network, edges: np.ndarray, extra: np.ndarray | None) -> tuple[EdgeList, np.ndarray]:
     """See `Network.subnetwork`."""
     sources, targets = network.ends(edges)
-    vertices = sorted_unique(np.concatenate([sources, targets, sources[:0] if extra is None else extra]))
+    vertices, ends = renumbered(np.concatenate([sources, targets, sources[:0] if extra is None else extra]))
     part = EdgeList(
-        np.searchsorted(vertices, sources),
-        np.searchsorted(vertices, targets),
+        ends[: len(edges)],
+        ends[len(edges) : 2 * len(edges)],
         network.weights(edges),
         directed=network.directed,
         vertex_names=network.vertex_names(vertices),

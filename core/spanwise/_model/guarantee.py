@@ -64,6 +64,11 @@ class Guarantee:
         """Every pair of terminals has a path."""
         return cls("every pair of terminals is connected", "connectivity")
 
+    @classmethod
+    def tree(cls) -> Guarantee:
+        """The edges form a tree that connects the terminals, and has no other leaves."""
+        return cls("a tree connects the terminals, and has no other leaves", "tree")
+
     @property
     def distortion(self) -> Distortion | None:
         """The bound on distances, if that is what is promised."""

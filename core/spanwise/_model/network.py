@@ -78,6 +78,17 @@ class Network(abc.ABC):
         The arrays are shared: do not write to them.
         """
 
+    def edges_among(self, vertices: np.ndarray) -> np.ndarray:
+        """The edges with both ends among some vertices, which are given in rising order."""
+        inside, edges = np.zeros(self.vertex_count, bool), self._edges_from(vertices)
+        inside[vertices] = True
+        sources, targets = self.ends(edges)
+        return edges[inside[sources] & inside[targets]]
+
+    def _edges_from(self, vertices: np.ndarray) -> np.ndarray:
+        """At least those edges whose source is one of some vertices."""
+        return self.edges()
+
     def surface(self) -> np.ndarray | None:
         """For a network on a grid, the cost of each cell by row and column, NaN outside it."""
         return None

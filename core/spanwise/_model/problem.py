@@ -52,6 +52,13 @@ class Pairs(NamedTuple):
     stretches: np.ndarray
 
 
+class Prices(NamedTuple):
+    """Edges that cost only a share of their weight to keep, as others pay for them. Their length is unchanged."""
+
+    edges: np.ndarray  # in rising order
+    shares: np.ndarray  # from 0 to 1
+
+
 @attrs.frozen(eq=False, repr=False)
 class Problem:
     """A network with its sites, and optionally the pairs of them that matter and a root.
@@ -64,6 +71,7 @@ class Problem:
     sites: tuple[Terminal, ...] | None = None
     pairs: Pairs | None = attrs.field(default=None, kw_only=True)
     root: int | None = attrs.field(default=None, kw_only=True)
+    prices: Prices | None = attrs.field(default=None, kw_only=True)
     files: tuple[Path, ...] = attrs.field(default=(), kw_only=True)  # What was read: never written over.
     _remembered: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
 
@@ -77,6 +85,33 @@ class Problem:
             return frozen(list(self._names_by_vertex()), np.int64)
 
         return self.remember("terminals", compute)
+
+    @property
+    def anchors(self) -> np.ndarray:
+        """The terminals and the root: the vertices that no result may bypass or prune."""
+        return self.terminals if self.root is None else np.append(self.terminals, self.root)
+
+    def shares(self, edges: np.ndarray) -> np.ndarray:
+        """The part of its weight that each edge costs to keep: 1, unless there are ``prices``."""
+        if self.prices is None or not len(self.prices.edges):
+            return np.ones(len(edges))
+        at = self.prices.edges.searchsorted(edges).clip(max=len(self.prices.edges) - 1)
+        return np.where(self.prices.edges[at] == edges, self.prices.shares[at], 1.0)
+
+    def costs(self, edges: np.ndarray) -> np.ndarray:
+        """What each edge costs to keep."""
+        return self.network.weights(edges) * self.shares(edges)
+
+    def priced(self, edges: np.ndarray, shares: np.ndarray) -> Problem:
+        """The same problem, and all that it remembers, with some edges at a share of their cost."""
+        order = np.argsort(edges)
+        twin = attrs.evolve(self, prices=Prices(frozen(edges[order]), frozen(shares[order], np.float64)))
+        object.__setattr__(twin, "_remembered", self._remembered)
+        return twin
+
+    def at_level(self, level: int) -> Problem:
+        """The problem of the sites of this level and higher, and of the pairs between them."""
+        return self if level <= 1 else self.remember(("level", level), lambda: self._from_level(level))
 
     def site_name(self, vertex: int) -> str | None:
         """The names of all sites on a vertex, or None if it has none."""
@@ -130,14 +165,14 @@ class Problem:
 
     def restricted(self, edges: np.ndarray) -> Problem:
         """The same question on some of the edges. Edge ``i`` of its network is ``edges[i]``."""
-        root = [] if self.root is None else [self.root]
-        network, vertices = self.network.subnetwork(edges, np.r_[self.terminals, root].astype(np.int64))
+        network, vertices = self.network.subnetwork(edges, self.anchors)
         sites = self.sites and tuple(
             site._replace(vertex=int(vertices.searchsorted(site.vertex))) for site in self.sites
         )
-        return attrs.evolve(
-            self, network=network, sites=sites, root=int(vertices.searchsorted(root[0])) if root else None
-        )
+        root = None if self.root is None else int(vertices.searchsorted(self.root))
+        shares = self.shares(edges)
+        prices = None if self.prices is None else Prices(np.flatnonzero(shares < 1), shares[shares < 1])
+        return attrs.evolve(self, network=network, sites=sites, root=root, prices=prices)
 
     def to_graph_tool(self) -> Any:
         """A fresh ``graph_tool.Graph`` whose vertex indices are the network's vertex numbers.
@@ -154,6 +189,18 @@ class Problem:
         if key not in self._remembered:
             self._remembered[key] = compute()
         return self._remembered[key]
+
+    def _from_level(self, level: int) -> Problem:
+        smaller = attrs.evolve(
+            self, sites=tuple(site for site in self.sites or () if site.level >= level), pairs=None, prices=None
+        )
+        if self.pairs is None:
+            return smaller
+        position = {vertex: index for index, vertex in enumerate(smaller.terminals.tolist())}
+        moved = np.array([position.get(vertex, -1) for vertex in self.terminals.tolist()], np.int64)
+        pairs = self.pairs._replace(origins=moved[self.pairs.origins], destinations=moved[self.pairs.destinations])
+        kept = (pairs.origins >= 0) & (pairs.destinations >= 0)
+        return attrs.evolve(smaller, pairs=Pairs(*(column[kept] for column in pairs)))
 
     def _names_by_vertex(self) -> dict[int, dict[str, None]]:
         def compute() -> dict[int, dict[str, None]]:

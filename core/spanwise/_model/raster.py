@@ -122,6 +122,10 @@ class Raster(Network):
         view.flags.writeable = False
         return view
 
+    def _edges_from(self, vertices: np.ndarray) -> np.ndarray:
+        edges = (vertices[:, None] * self._half + np.arange(self._half)).ravel()
+        return edges[self.has_edges(edges)]
+
     def _ground_lengths(self) -> np.ndarray:
         """The length of each move from each row."""
         a, b, _, d, e, f = self.grid.transform

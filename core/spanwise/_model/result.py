@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Hashable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -14,6 +15,7 @@ from spanwise._model.chains import Chains, collapse
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.network import Network
 from spanwise._model.problem import Problem
+from spanwise._support.errors import InputError
 
 if TYPE_CHECKING:
     from spanwise._plugins.registry import Registry
@@ -30,6 +32,7 @@ class Link:
     weight: float
     vertices: tuple[Hashable, ...] = attrs.field(repr=False)
     edges: tuple[Hashable, ...] = attrs.field(repr=False)
+    level: int | None = None  # The highest that it serves, in a multi-level result.
 
 
 @attrs.frozen
@@ -39,6 +42,14 @@ class Evaluation:
     summary: str
     figures: Mapping[str, Any] = attrs.field(factory=dict)
     passed: bool | None = attrs.field(default=None, converter=attrs.converters.optional(bool))
+
+
+class Levels(NamedTuple):
+    """What makes a result multi-level."""
+
+    of_edges: np.ndarray  # the highest level that each kept edge serves
+    costs: tuple[float, ...]  # from level 1 up, as are the guarantees
+    guarantees: tuple[Guarantee | None, ...]
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -58,6 +69,7 @@ class Result:
     details: Mapping[str, Any] = attrs.field(factory=dict)
     evaluations: Mapping[str, Evaluation] = attrs.field(factory=dict)
     verified: bool | None = None
+    levels: Levels | None = None
     _chains: Chains | None = None
 
     @property
@@ -79,19 +91,47 @@ class Result:
         """The links as arrays of vertex and edge numbers."""
         if self._chains is not None:
             return self._chains
-        root = [] if self.problem.root is None else [self.problem.root]
-        return collapse(self.network, self.edges, np.r_[self.problem.terminals, root].astype(np.int64))
+        return collapse(
+            self.network, self.edges, self.problem.anchors, None if self.levels is None else self.levels.of_edges
+        )
+
+    @property
+    def link_levels(self) -> np.ndarray | None:
+        """The highest level that each link serves, in a multi-level result."""
+        if self.levels is None:
+            return None
+        return self.levels.of_edges[self.edges.searchsorted(self.chains.edges[self.chains.starts[:-1]])]
 
     @functools.cached_property
     def links(self) -> tuple[Link, ...]:
         """The connections that a planner sees: each runs from one terminal or junction to the next."""
-        network, chains = self.network, self.chains
+        network, chains, levels = self.network, self.chains, self.link_levels
         heads, edges = network.vertex_names(chains.heads), network.edge_names(chains.edges)
-        starts = chains.starts.tolist()
-        sources, weights = network.vertex_names(chains.sources), chains.weights(network).tolist()
+        rows = zip(
+            network.vertex_names(chains.sources),
+            chains.weights(network).tolist(),
+            itertools.pairwise(chains.starts.tolist()),
+            [None] * len(chains.sources) if levels is None else levels.tolist(),
+            strict=True,
+        )
         return tuple(
-            Link(source, heads[stop - 1], weight, (source, *heads[start:stop]), tuple(edges[start:stop]))
-            for source, weight, start, stop in zip(sources, weights, starts[:-1], starts[1:], strict=True)
+            Link(source, heads[stop - 1], weight, (source, *heads[start:stop]), tuple(edges[start:stop]), level)
+            for source, weight, (start, stop), level in rows
+        )
+
+    def level(self, level: int) -> Result:
+        """One level of a multi-level result: the network of the sites of that level and higher."""
+        if self.levels is None or not 1 <= level <= len(self.levels.costs):
+            raise InputError(f"this result has no level {level}")
+        guarantee = self.levels.guarantees[level - 1]
+        return Result(
+            problem=self.problem.at_level(level),
+            edges=self.edges[self.levels.of_edges >= level],
+            method=self.method,
+            parameters=self.parameters,
+            seed=self.seed,
+            guarantee=guarantee,
+            verified=True if self.verified and guarantee else None,
         )
 
     def summary(self) -> str:
@@ -104,7 +144,12 @@ class Result:
         lines["guarantee"] = f"{self.guarantee} ({verdict})" if self.guarantee else "none claimed"
         width = max(map(len, lines))
         title = f"{self.method} on {self.network.vertex_count:,} vertices and {self.network.edge_count:,} edges"
-        return "\n".join([title, *(f"  {name:<{width}}  {line}" for name, line in lines.items())])
+        rows = [
+            f"  {'' if index else name:<{width}}  {line}"
+            for name, text in lines.items()
+            for index, line in enumerate(text.splitlines())
+        ]
+        return "\n".join([title, *rows])
 
     def report(self) -> dict[str, Any]:
         """Everything but the network itself, as plain data that JSON can hold."""
@@ -147,8 +192,8 @@ class Result:
         return view_of(self)
 
     def edge_property(self, what: str = "kept") -> Any:
-        """An edge property map of the caller's graph-tool graph: ``"kept"``, or ``"link"`` for the position
-        in `links` of a link that uses the edge, -1 where none does."""
+        """An edge property map of the caller's graph-tool graph: ``"kept"``; ``"link"``, the position in `links` of
+        a link that uses the edge, or -1; or ``"level"``, the highest that it serves, or 0."""
         from spanwise._adapters.graph_tool import edge_property
 
         return edge_property(self, what)

@@ -16,3 +16,13 @@ def sorted_unique(values: Any) -> np.ndarray:
     """`numpy.unique` for integers, by sorting: recent NumPy hashes, which is many times slower on these."""
     ordered = np.sort(np.asarray(values, np.int64), axis=None)
     return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
+
+
+def renumbered(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct values of some numbers from 0, in rising order, and the rank of each number among those."""
+    if len(numbers) and numbers.max() < 16 * len(numbers):  # Dense enough that a table beats sorting.
+        is_used = np.zeros(numbers.max() + 1, bool)
+        is_used[numbers] = True
+        return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[numbers]
+    distinct = sorted_unique(numbers)
+    return distinct, np.searchsorted(distinct, numbers)

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import attrs
 import numpy as np
 
-from spanwise import Problem
+from spanwise import Problem, collapse
 from spanwise.kernels import Steering
 from spanwise.search import Route
 from spanwise_plugins.common.pair_table import PairTable
 
-NEW, KEPT, SHUNNED = range(3)  # Kinds of edge, for steering.
+NEW, KEPT, SHUNNED, _DISCOUNTED = range(4)  # Kinds of edge, for steering. Each discount has its own.
 _OFF, _NODE = -1, -2  # Where a vertex is, if not inside a link.
 
 
@@ -23,8 +24,10 @@ class Piece:
 
     route: Route
     weight: float
+    cost: float
     tail: int
     head: int
+    is_fixed: bool = False  # Already paid for, so never removed.
     handle: int = -1  # In the pair table; -1 while it is not in the draft.
 
     def beyond(self, end: int) -> int:
@@ -40,7 +43,7 @@ class Draft:
         self.terminals = frozenset(problem.terminals.tolist())
         self.pieces: dict[int, Piece] = {}
         self.at: dict[int, list[Piece]] = {vertex: [] for vertex in problem.terminals.tolist()}
-        self.weight = 0.0
+        self.cost = 0.0
         self.edits = 0
         self.edge_kind = np.zeros(network.edge_slots, np.uint8)
         self._place = np.full(network.vertex_count, _OFF, np.int32)
@@ -48,23 +51,35 @@ class Draft:
         self._junction_toll = 0.0
         self._tolls, self._no_tolls = np.zeros(network.vertex_count), np.zeros(network.vertex_count)
         self._journal: list[tuple[Sequence[Piece], Sequence[Piece]]] = []
+        self._problem, self._unkept_kind, self._shares = problem, np.zeros(network.edge_slots, np.uint8), np.zeros(0)
+        if problem.prices is not None:
+            self._take_prices(*problem.prices)
+
+    def removable(self) -> list[Piece]:
+        return [piece for piece in self.pieces.values() if not piece.is_fixed]
 
     def edges(self) -> np.ndarray:
         return np.concatenate([np.zeros(0, np.int64), *(piece.route.edges for piece in self.pieces.values())])
 
-    def junctions(self) -> list[int]:
-        return [vertex for vertex in self.at if vertex not in self.terminals]
-
     def steering(self, kept: float, shunned: float = 1.0, *, tolls: bool = True) -> Steering:
         """Prices for a search: a factor on kept and on shunned edges, and the toll for making a junction."""
-        return Steering(self.edge_kind, np.array([1.0, kept, shunned]), self._tolls if tolls else self._no_tolls)
+        factors = np.concatenate([[1.0, kept, shunned], kept + (1 - kept) * self._shares])
+        return Steering(self.edge_kind, factors, self._tolls if tolls else self._no_tolls)
 
     def set_junction_toll(self, toll: float) -> None:
         self._junction_toll = toll
         for piece in self.pieces.values():
             self._tolls[piece.route.vertices[1:-1]] = toll
 
-    def add(self, route: Route) -> None:
+    @contextmanager
+    def shunning(self, edges: np.ndarray) -> Iterator[None]:
+        """Mark some edges that are not kept as shunned, for a while."""
+        self.edge_kind[edges] = SHUNNED
+        yield
+        left = edges[self.edge_kind[edges] == SHUNNED]
+        self.edge_kind[left] = self._unkept_kind[left]
+
+    def add(self, route: Route, *, fixed: bool = False) -> None:
         """Keep the edges of a simple path, making a junction wherever it meets a link."""
         vertices, edges = route
         meets = self._place[vertices] != _OFF
@@ -74,7 +89,12 @@ class Draft:
         for first, last in zip(cuts[:-1][is_new].tolist(), cuts[1:][is_new].tolist(), strict=True):
             self._split_at(int(vertices[first]))
             self._split_at(int(vertices[last]))
-            self._change([], [self._piece(vertices[first : last + 1], edges[first:last])])
+            self._change([], [self._piece(vertices[first : last + 1], edges[first:last], fixed)])
+
+    def add_edges(self, edges: np.ndarray, *, fixed: bool = False) -> None:
+        for route in collapse(self.network, edges, self._problem.terminals).routes():
+            if route.vertices[0] != route.vertices[-1]:  # A ring shortens no path.
+                self.add(route, fixed=fixed)
 
     def remove(self, pieces: Iterable[Piece]) -> None:
         self._change(list(pieces), [])
@@ -85,7 +105,7 @@ class Draft:
         while pending:
             vertex = pending.pop()
             pieces = self.at.get(vertex, ())
-            if vertex in self.terminals or not 0 < len(pieces) <= 2:
+            if vertex in self.terminals or not 0 < len(pieces) <= 2 or any(piece.is_fixed for piece in pieces):
                 continue
             ends = [piece.beyond(vertex) for piece in pieces]
             if len(pieces) == 2 and ends[0] != ends[1] and (joined := self._joined(pieces[0], pieces[1], vertex)):
@@ -126,8 +146,8 @@ class Draft:
             piece = self.pieces[self._place[vertex]]
             vertices, edges = piece.route
             cut = int((vertices == vertex).argmax())
-            halves = [self._piece(vertices[: cut + 1], edges[:cut]), self._piece(vertices[cut:], edges[cut:])]
-            self._change([piece], halves)
+            halves = [(vertices[: cut + 1], edges[:cut]), (vertices[cut:], edges[cut:])]
+            self._change([piece], [self._piece(*half, piece.is_fixed) for half in halves])
 
     def _joined(self, one: Piece, other: Piece, vertex: int) -> Piece | None:
         """One link through a vertex, or None if the directions of two arcs do not allow it."""
@@ -139,9 +159,17 @@ class Draft:
         out = other.route if other.tail == vertex else Route(other.route.vertices[::-1], other.route.edges[::-1])
         return self._piece(np.concatenate([into.vertices, out.vertices[1:]]), np.concatenate([into.edges, out.edges]))
 
-    def _piece(self, vertices: np.ndarray, edges: np.ndarray) -> Piece:
+    def _piece(self, vertices: np.ndarray, edges: np.ndarray, is_fixed: bool = False) -> Piece:
         weight = float(self.network.weights(edges).sum())
-        return Piece(Route(vertices, edges), weight, int(vertices[0]), int(vertices[-1]))
+        cost = weight if self._problem.prices is None else float(self._problem.costs(edges).sum())
+        return Piece(Route(vertices, edges), weight, cost, int(vertices[0]), int(vertices[-1]), is_fixed)
+
+    def _take_prices(self, edges: np.ndarray, shares: np.ndarray) -> None:
+        """Start from the edges that cost nothing, and let searches see the discount on the others."""
+        self._shares, kinds = np.unique(shares.round(2), return_inverse=True)
+        self.edge_kind[edges] = self._unkept_kind[edges] = _DISCOUNTED + kinds
+        self.add_edges(edges[shares == 0], fixed=True)
+        self.commit()
 
     def _change(self, old: Sequence[Piece], new: Sequence[Piece]) -> None:
         self._journal.append((old, new))
@@ -151,10 +179,10 @@ class Draft:
             piece.handle = self.table.add(piece.tail, piece.head, piece.weight)
         self.table.remove([piece.handle for piece in old])
         for piece in old:
-            self._mark(piece, NEW, _OFF, 0.0)
+            self._mark(piece, self._unkept_kind[piece.route.edges], _OFF, 0.0)
             del self.pieces[piece.handle]
             piece.handle = -1
-            self.weight -= piece.weight
+            self.cost -= piece.cost
             for end in (piece.tail, piece.head):
                 self.at[end].remove(piece)
                 if not self.at[end] and end not in self.terminals:
@@ -163,12 +191,12 @@ class Draft:
         for piece in new:
             self._mark(piece, KEPT, piece.handle, self._junction_toll)
             self.pieces[piece.handle] = piece
-            self.weight += piece.weight
+            self.cost += piece.cost
             for end in (piece.tail, piece.head):
                 self.at.setdefault(end, []).append(piece)
                 self._place[end] = _NODE
 
-    def _mark(self, piece: Piece, kind: int, place: int, toll: float) -> None:
+    def _mark(self, piece: Piece, kind: int | np.ndarray, place: int, toll: float) -> None:
         self.edge_kind[piece.route.edges] = kind
         if len(piece.route.edges) > 1:
             inner = piece.route.vertices[1:-1]

@@ -8,11 +8,12 @@ from spanwise_plugins.formats.link_table import CsvWriter
 from spanwise_plugins.formats.map_image import MapWriter
 from spanwise_plugins.formats.rasters import AsciiGridReader, GeoTiffReader, NumpyReader
 from spanwise_plugins.formats.simccs import SimccsReader
+from spanwise_plugins.formats.stp import StpReader
 
 
 @hookimpl
 def spanwise_readers() -> list[type[Reader]]:
-    return [AsciiGridReader, EdgeTableReader, GeoTiffReader, NumpyReader, SimccsReader]
+    return [AsciiGridReader, EdgeTableReader, GeoTiffReader, NumpyReader, SimccsReader, StpReader]
 
 
 @hookimpl

@@ -12,6 +12,7 @@ from spanwise import Network, Result, is_geographic
 from spanwise_plugins.formats.features import link_lines, split_lines
 
 _ROUTE_COLOUR, _SITE_COLOUR = "#0b4f9e", "#d7301f"
+_LEVEL_COLOURS = colors.LinearSegmentedColormap.from_list("levels", ["#2aa889", "#1f63c4", "#1b0c41"])
 _MOST_PIXELS = 2000
 _MOST_BACKGROUND_EDGES = 300_000
 _MOST_LABELS = 150
@@ -99,7 +100,20 @@ def _draw_routes(axes: Any, result: Result) -> None:
     points, starts = link_lines(result)
     lines = split_lines(points[:, :2], starts)
     width = 1.7 if len(lines) < 1000 else 0.9 if len(lines) < 10_000 else 0.3
-    axes.add_collection(LineCollection(lines, colors=_ROUTE_COLOUR, linewidths=width, capstyle="round", zorder=2))
+    levels = result.link_levels
+    if levels is None:
+        axes.add_collection(LineCollection(lines, colors=_ROUTE_COLOUR, linewidths=width, capstyle="round", zorder=2))
+        return
+    present = np.unique(levels)
+    for level, height in zip(present[::-1], np.linspace(1, 0, len(present)), strict=True):
+        routes = LineCollection(
+            [lines[link] for link in np.flatnonzero(levels == level)],
+            colors=[_LEVEL_COLOURS(height)], linewidths=width * (0.8 + 1.3 * height), capstyle="round",
+            zorder=2 + height, label=f"level {level}",
+        )  # fmt: skip
+        axes.add_collection(routes)
+    if len(present):
+        axes.legend(loc="upper left", bbox_to_anchor=(0, -0.05), ncols=min(len(present), 8), fontsize=8, frameon=False)
 
 
 def _draw_sites(axes: Any, result: Result) -> None:
@@ -108,7 +122,11 @@ def _draw_sites(axes: Any, result: Result) -> None:
         return
     points = problem.network.coordinates(problem.terminals)[:, :2]
     few = len(points) <= _MOST_LABELS
-    axes.scatter(*points.T, s=34 if few else 7, c=_SITE_COLOUR, edgecolors="white", linewidths=0.8 * few, zorder=5)
+    sizes = np.full(len(points), 34.0 if few else 7.0)
+    if result.levels is not None:
+        highest = {site.vertex: site.level for site in sorted(problem.sites, key=lambda site: site.level)}
+        sizes *= [0.4 + 1.8 * highest[vertex] / len(result.levels.costs) for vertex in problem.terminals.tolist()]
+    axes.scatter(*points.T, s=sizes, c=_SITE_COLOUR, edgecolors="white", linewidths=0.8 * few, zorder=5)
     if few:
         _label(axes, points, [problem.describe(vertex) for vertex in problem.terminals.tolist()])
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from spanwise import EdgeList, InputError, option
 from spanwise.tables import Table, read_table
-from spanwise_plugins.formats.options import directed_option
+from spanwise_plugins.formats.options import directed_option, unweighted_option
 
 _ENDS = {
     "source": (
@@ -33,7 +33,7 @@ class EdgeTableReader:
     extensions: ClassVar[tuple[str, ...]] = (".csv", ".tsv", ".txt")
 
     weight: str | None = option(None, help="The column or attribute that holds the weights.")
-    unweighted: bool = option(False, help="Count every edge as 1.")
+    unweighted: bool = unweighted_option()
     directed: bool = directed_option()
 
     @staticmethod

@@ -22,6 +22,8 @@ def link_columns(result: Result) -> dict[str, list[Any]]:
         "target": _cells(network.vertex_names(chains.targets)),
         "weight": chains.weights(network).tolist(),
     }
+    if (levels := result.link_levels) is not None:
+        columns["level"] = levels.tolist()
     if _has_named_sites(result):
         columns["source_site"] = [problem.site_name(vertex) for vertex in chains.sources.tolist()]
         columns["target_site"] = [problem.site_name(vertex) for vertex in chains.targets.tolist()]

@@ -11,3 +11,7 @@ def crs_option() -> Any:
 
 def directed_option() -> Any:
     return option(False, help="Read each edge as an arc from its source to its target.")
+
+
+def unweighted_option() -> Any:
+    return option(False, help="Count every edge as 1.")

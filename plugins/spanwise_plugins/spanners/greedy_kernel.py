@@ -14,11 +14,17 @@ _ROUNDING = 1e-12  # A detour that ties with the limit counts as within it, howe
 
 def greedy_edges(network: Network, stretch: float, context: Context) -> np.ndarray:
     """The edges of the greedy spanner, in rising order."""
+    return needed_edges(network, stretch * network.weights(network.edges()), context)
+
+
+def needed_edges(network: Network, limits: np.ndarray, context: Context) -> np.ndarray:
+    """Lightest first, the edges whose ends are not yet joined within that edge's limit."""
     edges = network.edges()
-    edges = edges[np.argsort(network.weights(edges), kind="stable")]
+    order = np.argsort(network.weights(edges), kind="stable")
+    edges = edges[order]
     (sources, targets), weights = network.ends(edges), network.weights(edges)
     forward, backward = empty_sides(network.vertex_count, sources, targets, weights, network.directed)
-    limits, kept = weights * (stretch * (1 + _ROUNDING)), np.zeros(len(edges), bool)
+    limits, kept = limits[order] * (1 + _ROUNDING), np.zeros(len(edges), bool)
     for first in context.track(range(0, len(edges), _EDGES_PER_CALL), "Trying each edge"):
         part = slice(first, first + _EDGES_PER_CALL)
         _keep_needed(forward, backward, sources[part], targets[part], weights[part], limits[part], kept[part])

@@ -7,11 +7,12 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from spanwise import Context, Distortion, Guarantee, Problem, Traits, option
+from spanwise import Context, Problem, Traits, option
+from spanwise_plugins.common.distorted import Distorted
 
 
 @attrs.frozen
-class GreedySubsetSpanner:
+class GreedySubsetSpanner(Distorted):
     """Few links that keep every pair of sites within a stretch (Yaw et al., 2019).
 
     Pairs are taken nearest first, and each is given a cheapest path in which edges already kept cost
@@ -20,9 +21,10 @@ class GreedySubsetSpanner:
     """
 
     name: ClassVar[str] = "gss"
-    traits: ClassVar[Traits] = Traits(directed=True, pairs=True, evaluators=("steiner-cost",))
+    traits: ClassVar[Traits] = Traits(
+        directed=True, pairs=True, prices=True, level_defaults={"minimize": "weight"}, evaluators=("steiner-cost",)
+    )
 
-    stretch: float = option(1.5, at_least=1, help="Longest path allowed, as a multiple of the shortest.")
     skip: bool = option(True, help="Pass over a pair that is already within the stretch.")
     improve: bool = option(True, help="Drop, reroute and merge links afterwards.")
     minimize: Literal["links", "weight"] = option("links", help="What the improvement reduces.")
@@ -36,10 +38,6 @@ class GreedySubsetSpanner:
     effort: float = option(1.0, above=0, help="Multiplies the work spent on improvement.")
     prepass: bool = option(False, help="First prune to the greedy spanner of all vertices (Theorem 4).")
 
-    @property
-    def guarantee(self) -> Guarantee:
-        return Guarantee.within(self.stretch)
-
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
         from spanwise_plugins.spanners.greedy_kernel import greedy_edges
         from spanwise_plugins.spanners.shortcuts import add_shortcuts
@@ -48,7 +46,7 @@ class GreedySubsetSpanner:
 
         # Taken before any pruning: measured in the pruned network, the stretch would apply twice.
         distances = problem.distances(context)
-        limits = problem.limits(Distortion(self.stretch), distances)
+        limits = problem.limits(self.bound, distances)
         allowed = None
         if self.prepass:
             own = np.zeros(0) if problem.pairs is None else problem.pairs.stretches

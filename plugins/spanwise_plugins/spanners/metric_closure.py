@@ -7,11 +7,12 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, EdgeList, Guarantee, InputError, Problem, Sparsifier, Traits, option, solve
+from spanwise import Context, EdgeList, InputError, Problem, Sparsifier, Traits, option, solve
+from spanwise_plugins.common.distorted import Distorted
 
 
 @attrs.frozen
-class MetricClosure:
+class MetricClosure(Distorted):
     """Spans the table of distances between sites, then routes the pairs it keeps (Ahmed et al., 2019).
 
     This is their Algorithm 3. The inner method runs on the complete graph of the sites, and its stretch
@@ -19,22 +20,19 @@ class MetricClosure:
     """
 
     name: ClassVar[str] = "metric-closure"
-    traits: ClassVar[Traits] = Traits(directed=True, evaluators=("steiner-cost",))
+    traits: ClassVar[Traits] = Traits(directed=True, pairs=True, evaluators=("steiner-cost",))
 
-    stretch: float = option(1.5, at_least=1, help="Longest path allowed, as a multiple of the shortest.")
     inner: str = option("greedy", help="The registered spanner to run on the closure.")
-
-    @property
-    def guarantee(self) -> Guarantee:
-        return Guarantee.within(self.stretch)
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
         from spanwise_plugins.common.corridors import shared_shortest_paths
+        from spanwise_plugins.spanners.greedy_kernel import needed_edges
 
-        inner = self._inner_method(context)
+        inner = None if self.inner == "greedy" else self._inner_method(problem, context)
         network, terminals = problem.network, problem.terminals
         distances = problem.distances(context)
-        joined = np.isfinite(distances) & ~np.eye(len(terminals), dtype=bool)
+        limits = problem.limits(self.bound, distances)
+        joined = np.isfinite(limits)
         origins, destinations = np.nonzero(joined if network.directed else np.triu(joined))
         closure = EdgeList(
             origins,
@@ -45,19 +43,27 @@ class MetricClosure:
             coordinates=network.coordinates(terminals) if network.has_coordinates else None,
             crs=network.crs,
         )
-        kept = solve(Problem(closure), inner, context).edges
+        if inner is None:  # Every pair is an edge here, so the greedy rule serves any distortion.
+            kept = needed_edges(closure, limits[origins, destinations], context)
+        else:
+            kept = solve(Problem(closure), inner, context).edges
         return shared_shortest_paths(network, terminals[origins[kept]], terminals[destinations[kept]], context)
 
-    def _inner_method(self, context: Context) -> Sparsifier:
+    def _inner_method(self, problem: Problem, context: Context) -> Sparsifier:
         method = context.registry.get("sparsifier", self.inner)
-        takes_stretch = attrs.has(method) and "stretch" in attrs.fields_dict(method)
-        inner = context.registry.create(
-            "sparsifier", self.inner, **({"stretch": self.stretch} if takes_stretch else {})
-        )
-        promised = inner.guarantee and inner.guarantee.distortion
-        if promised is None or promised.stretch > self.stretch or promised.additive or promised.function:
+        fields = attrs.fields_dict(method) if attrs.has(method) else {}
+        shared = {name: getattr(self, name) for name in attrs.fields_dict(Distorted) if name in fields}
+        inner = context.registry.create("sparsifier", self.inner, **shared)
+        promised = inner.guarantee.distortion if inner.guarantee else None
+        if (
+            promised is None
+            or promised.stretch > self.stretch
+            or promised.additive > self.additive
+            or promised.function not in (None, self.distortion)
+        ):
             raise InputError(
-                f"the inner method must promise a stretch of {self.stretch:g}, which {self.inner} does not: "
-                "choose a spanner such as greedy"
+                f"the inner method must promise {self.bound}, which {self.inner} does not: choose a spanner like greedy"
             )
+        if problem.pairs is not None:
+            raise InputError("with a table of pairs, the inner method must be greedy")
         return inner

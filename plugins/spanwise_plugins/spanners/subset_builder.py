@@ -57,7 +57,7 @@ class SubsetBuilder:
         distance, limit = self.distances[ends], self.limits[ends]
         # The cheapest path costs at most `distance` at this discount, and so at most `limit` without it.
         discount = distance / limit if limit > 0 else 1.0
-        # Only on a pruned network, where `distance` is out of reach, can that fail.
+        # That fails only where `distance` is 0, or out of reach on a pruned network.
         if not self.try_serving(pair, self.draft.steering(discount, tolls=False)):
             self.draft.add(self.search.route(*self.terminals[list(ends)]))  # type: ignore[arg-type]
 

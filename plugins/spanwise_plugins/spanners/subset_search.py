@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from spanwise import Context
-from spanwise_plugins.common.draft import KEPT, NEW, SHUNNED, Piece
+from spanwise import Context, Problem
+from spanwise_plugins.common.draft import KEPT, Piece
 from spanwise_plugins.spanners.subset_builder import SubsetBuilder
 
 Move = Callable[[], bool]  # Changes the draft, and says whether the outcome is worth judging.
@@ -26,6 +26,19 @@ _BUDGET_PER_TERMINAL = {"links": 60_000, "weight": 300_000}
 _BUDGET_SEARCHES_PER_TERMINAL = 0.2
 
 
+def light_spanner(
+    problem: Problem, limits: np.ndarray, context: Context, start: np.ndarray | None = None
+) -> np.ndarray:
+    """The edges of a light network within the limits, which may ``start`` from some edges."""
+    builder = SubsetBuilder(problem, problem.distances(context), limits)
+    if start is not None:
+        builder.draft.add_edges(start)
+        builder.draft.tidy(list(builder.draft.at))
+    builder.build(context, skip=True)
+    LocalSearch(builder, "weight", 1.0 if start is None else 0.1, context).run()
+    return np.sort(builder.draft.edges())
+
+
 class LocalSearch:
     """Drops, merges and reroutes until nothing helps, then tears out and rebuilds parts while work remains."""
 
@@ -37,7 +50,7 @@ class LocalSearch:
         per_terminal = _BUDGET_PER_TERMINAL[minimize] + _BUDGET_SEARCHES_PER_TERMINAL * vertices
         self._budget = effort * terminals * per_terminal
         self._patience = effort * 20 * terminals  # Failures in a row that end the search early.
-        self._link_weight = self._draft.weight / max(len(self._draft.pieces), 1) or 1.0
+        self._link_weight = self._draft.cost / max(len(self._draft.removable()), 1) or 1.0
         self._work_before = self._moves = 0.0
 
     def run(self) -> int:
@@ -61,7 +74,7 @@ class LocalSearch:
         """Rebuild at random, taking small losses early on to leave a local optimum, and end on the best."""
         draft, failures = self._draft, 0
         best, best_score = list(draft.pieces.values()), self._score()
-        while draft.pieces and failures < self._patience and (spent := self._report_spent()) < 1:
+        while draft.removable() and failures < self._patience and (spent := self._report_spent()) < 1:
             temperature = 0 if self._counts_links else _TEMPERATURE * (1 - spent)
             self._attempt(self._rebuild_part, self._random.exponential(temperature))
             failures += 1
@@ -71,7 +84,7 @@ class LocalSearch:
 
     def _score(self) -> float:
         draft = self._draft
-        weight = draft.weight / self._link_weight
+        weight = draft.cost / self._link_weight
         if not self._counts_links:
             return weight
         return len(draft.pieces) + _WEIGHT_PRICE * weight + _DETOUR_PRICE * len(draft.terminals) * draft.table.detour
@@ -93,12 +106,12 @@ class LocalSearch:
     def _drop(self, pieces: Iterable[Piece]) -> None:
         """Remove, one at a time, the links among these that no pair needs."""
         draft = self._draft
-        costs = {piece: draft.table.cost_of_removing(piece.handle) for piece in pieces}
+        costs = {piece: draft.table.cost_of_removing(piece.handle) for piece in pieces if not piece.is_fixed}
         spare = [piece for piece, cost in costs.items() if cost < np.inf]
         if self._counts_links:
             spare.sort(key=costs.__getitem__)
         else:
-            spare.sort(key=lambda piece: -piece.weight * self._random.uniform(0.5, 1))
+            spare.sort(key=lambda piece: -piece.cost * self._random.uniform(0.5, 1))
         # Tidying waits until the end: it would replace the pieces that are still to be tried.
         ends: list[int] = []
         for piece in spare:
@@ -114,17 +127,17 @@ class LocalSearch:
 
     def _descent_moves(self) -> Iterator[Move]:
         draft = self._draft
-        for piece in sorted(draft.pieces.values(), key=lambda piece: piece.weight):
+        for piece in sorted(draft.removable(), key=lambda piece: piece.weight):
             for junction in (piece.tail, piece.head):
                 if piece.handle >= 0 and junction not in draft.terminals:
                     yield functools.partial(self._merge, junction, piece.beyond(junction))
-        for piece in list(draft.pieces.values()):
+        for piece in draft.removable():
             if piece.handle >= 0:
                 yield functools.partial(self._reroute, piece)
 
     def _merge(self, junction: int, hub: int) -> bool:
         """Do away with a junction: its links go to a neighbouring junction or terminal instead."""
-        pieces = list(self._draft.at[junction])
+        pieces = [piece for piece in self._draft.at[junction] if not piece.is_fixed]
         shift = min(piece.weight for piece in pieces if piece.beyond(junction) == hub)
         self._draft.remove(pieces)
         for piece in sorted(pieces, key=lambda piece: piece.weight):
@@ -148,22 +161,20 @@ class LocalSearch:
     def _rebuild_part(self) -> bool:
         """Tear out a few adjacent links, and serve the pairs that needed them some other way."""
         draft, builder, random = self._draft, self._builder, self._random
-        torn = [list(draft.pieces.values())[random.integers(len(draft.pieces))]]
+        removable = draft.removable()
+        torn = [removable[random.integers(len(removable))]]
         for _ in range(random.integers(4)):
             last = torn[random.integers(len(torn))]
             neighbours = draft.at[last.tail] + draft.at[last.head]
             torn.append(neighbours[random.integers(len(neighbours))])
-        torn = list(dict.fromkeys(torn))
+        torn = [piece for piece in dict.fromkeys(torn) if not piece.is_fixed]
         draft.remove(torn)
-        shunned = torn[0].route.edges
-        draft.edge_kind[shunned] = SHUNNED
         aversion, discount = random.uniform(1, 2), random.uniform(0, 0.7)
-        for pair in builder.unserved():
-            if not any(
-                builder.try_serving(pair, draft.steering(kept, aversion)) for kept in (discount, (1 + discount) / 2)
-            ):
-                builder.serve(pair)
-        draft.edge_kind[shunned[draft.edge_kind[shunned] == SHUNNED]] = NEW
+        prices = [draft.steering(kept, aversion) for kept in (discount, (1 + discount) / 2)]
+        with draft.shunning(torn[0].route.edges):
+            for pair in builder.unserved():
+                if not any(builder.try_serving(pair, steering) for steering in prices):
+                    builder.serve(pair)
         return True
 
     def _is_changed(self, removed: list[Piece]) -> bool:

@@ -1,0 +1,71 @@
+"""The lightest spanner, on one level or several."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from spanwise import Context, Distortion, Guarantee, InputError, Plan, Problem, Selection, Tiers, Traits, option
+from spanwise_plugins.common.distorted import Distorted
+
+
+@attrs.frozen
+class ExactSpanner(Distorted):
+    """The lightest network that keeps every pair within its limit, with proof (Ahmed et al., 2019, appendix A).
+
+    Solves the pairwise flow model on HiGHS, starting from the result of gss. Its time grows exponentially: it
+    suits a few hundred edges, and a model that is too large is refused.
+    """
+
+    name: ClassVar[str] = "exact-spanner"
+    traits: ClassVar[Traits] = Traits(directed=True, pairs=True, prices=True)
+
+    time_limit: float | None = option(None, above=0, help="Seconds until the best so far is returned, with its gap.")
+
+    def sparsify(self, problem: Problem, context: Context) -> Selection:
+        from spanwise_plugins.common.milp import deadline_after, proof
+        from spanwise_plugins.spanners.flow_model import Demand, FlowModel
+        from spanwise_plugins.spanners.subset_search import light_spanner
+
+        deadline = deadline_after(self.time_limit)
+        demand = Demand.within(problem, self.bound, 1.0, context)
+        start = light_spanner(problem, demand.limits, context)
+        (edges,), bound = FlowModel([demand], context).solve([start], deadline)
+        return Selection(edges, details=proof(float(problem.costs(edges).sum()), bound))
+
+
+@attrs.frozen
+class ExactLevels:
+    """The cheapest nested networks, from one integer program over all levels. For spanners and Steiner trees.
+
+    It starts from the result of refine, and keeps to the method's time limit if that has one.
+    """
+
+    name: ClassVar[str] = "exact"
+
+    def plan(self, tiers: Tiers) -> Plan:
+        from spanwise_plugins.common.milp import deadline_after, proof
+        from spanwise_plugins.spanners.flow_model import Demand, FlowModel
+
+        context, demands = tiers.context, []
+        is_tree = all(tier.guarantee == Guarantee.tree() for tier in tiers)
+        for tier, step in zip(tiers, np.diff([tier.cost for tier in tiers], prepend=0).tolist(), strict=True):
+            bound: Distortion | None = tier.guarantee.distortion if tier.guarantee else None
+            if is_tree:
+                demands.append(Demand.from_root(tier.problem, tiers[-1].problem.terminals[0], step, context))
+            elif bound is None or tier.sparsifier.traits.all_vertices:
+                raise InputError(
+                    f"the exact strategy needs a method that promises a tree, or distances between sites, which "
+                    f"{tier.sparsifier.name} does not here: choose another strategy"
+                )
+            else:
+                demands.append(Demand.within(tier.problem, bound, step, context))
+        start = list(context.registry.create("strategy", "refine").plan(tiers).layers)
+        deadline = deadline_after(getattr(tiers[0].sparsifier, "time_limit", None))
+        layers, lower_bound = FlowModel(demands, context, rooted=is_tree).solve(start, deadline)
+        higher = np.zeros(0, np.int64)
+        for index in reversed(range(len(tiers))):  # The model is free to keep edges that cost nothing.
+            higher = layers[index] = tiers.merge(index, higher, tiers.trim(index, layers[index]))
+        return Plan(layers, proof(tiers.cost(layers), lower_bound))

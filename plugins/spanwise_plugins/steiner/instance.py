@@ -1,0 +1,58 @@
+"""A Steiner problem as plain arrays."""
+
+from __future__ import annotations
+
+import functools
+
+import attrs
+import numpy as np
+
+from spanwise import EdgeList
+from spanwise.kernels import Adjacency, build_adjacency
+
+
+@attrs.frozen(eq=False, slots=False)
+class Instance:
+    tails: np.ndarray
+    heads: np.ndarray
+    weights: np.ndarray
+    is_terminal: np.ndarray
+
+    @classmethod
+    def of(cls, tails: np.ndarray, heads: np.ndarray, weights: np.ndarray, terminals: np.ndarray) -> Instance:
+        """The instance of some edges, with the vertices that are in use numbered anew."""
+        ends = np.concatenate([tails, heads, terminals])
+        number = np.cumsum(np.bincount(ends) > 0) - 1
+        is_terminal = np.zeros(number[-1] + 1, np.bool_)
+        is_terminal[number[terminals]] = True
+        return cls(number[tails], number[heads], np.array(weights, np.float64), is_terminal)
+
+    @property
+    def size(self) -> int:
+        return len(self.is_terminal)
+
+    @functools.cached_property
+    def terminals(self) -> np.ndarray:
+        return np.flatnonzero(self.is_terminal)
+
+    @functools.cached_property
+    def graph(self) -> Adjacency:
+        return build_adjacency(self.size, self.tails, self.heads, self.weights)
+
+    @functools.cached_property
+    def step(self) -> float:
+        """The least by which one tree can be lighter than another: 1 for whole weights, else next to nothing."""
+        total = float(self.weights.sum())
+        return 1 - 1e-6 if total < 1e15 and not (self.weights % 1).any() else 0.0
+
+    def part(self, edges: np.ndarray) -> Instance:
+        return Instance.of(self.tails[edges], self.heads[edges], self.weights[edges], self.terminals)
+
+    def network(self) -> EdgeList:
+        return EdgeList(self.tails, self.heads, self.weights, vertex_count=self.size)
+
+    def vertices_of(self, edges: np.ndarray) -> np.ndarray:
+        """A mask of the terminals and the ends of some edges."""
+        chosen = self.is_terminal.copy()
+        chosen[self.tails[edges]] = chosen[self.heads[edges]] = True
+        return chosen

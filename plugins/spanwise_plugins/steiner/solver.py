@@ -1,0 +1,73 @@
+"""From a problem to a tree: which edges to look at, and which algorithm does what."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+import numpy as np
+
+from spanwise import Context, Problem, Selection, prune
+from spanwise.search import Search
+from spanwise_plugins.common.forests import forest_of
+from spanwise_plugins.steiner import construct
+
+_MOST_CELLS = 250_000  # On a larger raster the local search keeps to this many cells around a first tree.
+
+
+def steiner_tree(problem: Problem, algorithm: str, time_limit: float | None, context: Context) -> Selection:
+    network, terminals = problem.network, problem.terminals
+    deadline = np.inf if time_limit is None else time.monotonic() + time_limit
+    if len(terminals) == network.vertex_count:
+        edges = network.edges()
+        return Selection(forest_of(network, edges[np.argsort(problem.costs(edges), kind="stable")]))
+    if algorithm in construct.BY_NAME and problem.prices is None:
+        return Selection(construct.BY_NAME[algorithm](network, terminals, context))
+    return _reduce_and_solve(problem, algorithm, deadline, context)
+
+
+def _reduce_and_solve(problem: Problem, algorithm: str, deadline: float, context: Context) -> Selection:
+    from spanwise_plugins.common.milp import proof, refuse_if_large
+    from spanwise_plugins.steiner.dual_ascent import affordable_bound
+    from spanwise_plugins.steiner.exact import solve_exactly
+    from spanwise_plugins.steiner.instance import Instance
+    from spanwise_plugins.steiner.multistart import best_tree
+    from spanwise_plugins.steiner.reductions import reduce
+    from spanwise_plugins.steiner.subset_program import is_instant, solve_by_subsets
+
+    network = problem.network
+    if algorithm == "exact":
+        refuse_if_large(2 * network.edge_count, "the default algorithm with a time limit")
+    is_whole = algorithm == "exact" or network.grid is None or network.vertex_count <= _MOST_CELLS
+    edges = network.edges() if is_whole else _corridor(problem, context)
+    reduced = reduce(Instance.of(*network.ends(edges), problem.costs(edges), problem.terminals))
+    instance = reduced.instance
+    tree: Any
+    bound: float | None = None
+    if len(instance.terminals) < 2:
+        tree, bound = np.zeros(0, np.int64), 0.0
+    elif algorithm in construct.BY_NAME:
+        tree = construct.BY_NAME[algorithm](instance.network(), instance.terminals, context)
+    elif algorithm == "exact":
+        tree, bound = solve_exactly(instance, deadline, context)
+    elif is_instant(instance):
+        tree, bound = solve_by_subsets(instance, np.inf, context)
+    else:
+        bound = affordable_bound(instance) if is_whole else None
+        tree = best_tree(instance, context, deadline, bound or 0.0)
+    # Contracted edges of no cost may be dead ends.
+    kept = prune(network, edges[reduced.expand(tree)], problem.terminals)
+    if bound is None or not is_whole:
+        return Selection(kept)
+    return Selection(kept, details=proof(float(problem.costs(kept).sum()), bound + reduced.fixed_weight))
+
+
+def _corridor(problem: Problem, context: Context) -> np.ndarray:
+    """The edges that lead to the cells nearest to a first tree and to any discounted edges, or between them."""
+    network = problem.network
+    spine = construct.mehlhorn(network, problem.terminals, context)
+    if problem.prices is not None:
+        spine = np.union1d(spine, problem.prices.edges)
+    distance = Search(network).run(np.concatenate(network.ends(spine)))
+    radius = min(np.partition(distance, _MOST_CELLS)[_MOST_CELLS], np.finfo(float).max)
+    return network.edges_among(np.flatnonzero(distance <= radius))
