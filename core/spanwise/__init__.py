@@ -13,21 +13,26 @@ from spanwise._engine.api import evaluate, sparsify
 from spanwise._engine.context import Context
 from spanwise._engine.solve import solve
 from spanwise._files.reading import read
+from spanwise._levels.engine import sparsify_levels
+from spanwise._levels.tiers import Tiers
 from spanwise._model.chains import Chains, collapse
 from spanwise._model.edge_list import EdgeList
 from spanwise._model.grid import Grid
 from spanwise._model.guarantee import Distortion, Guarantee
 from spanwise._model.network import Network
 from spanwise._model.problem import Problem, Site, Terminal
+from spanwise._model.pruning import prune
 from spanwise._model.raster import Raster
 from spanwise._model.result import Evaluation, Link, Result
 from spanwise._plugins.options import option
 from spanwise._plugins.protocols import (
     Evaluator,
     MergeOperator,
+    Plan,
     Reader,
     Selection,
     Sparsifier,
+    Strategy,
     Traits,
     Writer,
 )
@@ -54,6 +59,7 @@ __all__ = [
     "MergeOperator",
     "MissingExtraError",
     "Network",
+    "Plan",
     "PluginError",
     "Problem",
     "Raster",
@@ -64,7 +70,9 @@ __all__ = [
     "Site",
     "SpanwiseError",
     "Sparsifier",
+    "Strategy",
     "Terminal",
+    "Tiers",
     "Traits",
     "Writer",
     "as_problem",
@@ -73,11 +81,13 @@ __all__ = [
     "hookimpl",
     "is_geographic",
     "option",
+    "prune",
     "read",
     "reproject",
     "require",
     "solve",
     "sparsify",
+    "sparsify_levels",
 ]
 
 # Without a handler of its own, Python would print the library's warnings.

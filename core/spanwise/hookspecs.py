@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from spanwise._plugins.protocols import Evaluator, MergeOperator, Reader, Sparsifier, Writer
+from spanwise._plugins.protocols import Evaluator, MergeOperator, Reader, Sparsifier, Strategy, Writer
 
 hookspec = pluggy.HookspecMarker("spanwise")
 hookimpl = pluggy.HookimplMarker("spanwise")
@@ -24,6 +24,12 @@ def spanwise_sparsifiers() -> Iterable[type[Sparsifier]]:
 @hookspec
 def spanwise_merge_operators() -> Iterable[type[MergeOperator]]:
     """Ways to combine the networks of two levels, chosen by name."""
+    return ()
+
+
+@hookspec
+def spanwise_strategies() -> Iterable[type[Strategy]]:
+    """Ways to build the levels of `spanwise.sparsify_levels` and ``spanwise levels``, chosen by name."""
     return ()
 
 

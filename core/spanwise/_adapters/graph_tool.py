@@ -114,6 +114,11 @@ def edge_property(result: Result, what: str) -> Any:
     properties = {
         "kept": ("bool", 0, 1),
         "link": ("int64_t", -1, np.repeat(np.arange(len(chains.sources)), np.diff(chains.starts))),
+        "level": (
+            "int32_t",
+            0,
+            result.levels.of_edges[result.edges.searchsorted(chains.edges)] if result.levels else 1,
+        ),
     }
     if what not in properties:
         raise InputError(f"a result has no edge property {what!r}: {suggest(what, properties)}")

@@ -9,6 +9,7 @@ import click
 import spanwise
 from spanwise._cli.console import show_warnings
 from spanwise._cli.demo import demo
+from spanwise._cli.levels import levels
 from spanwise._cli.plugins import plugins
 from spanwise._cli.run import run
 from spanwise._support.errors import GuaranteeError, SpanwiseError
@@ -34,7 +35,7 @@ class _Main(click.Group):
             ctx.exit(_INTERRUPTED)
 
 
-@click.group(cls=_Main, commands=[run, plugins, demo], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_Main, commands=[run, levels, plugins, demo], context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(spanwise.__version__, prog_name="spanwise")
 def main() -> None:
     """Shrink a huge network to the few links that matter between a set of sites, and check the guarantee.

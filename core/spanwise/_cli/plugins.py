@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from spanwise._cli.options import summary_of
-from spanwise._plugins.registry import KINDS, default_registry
+from spanwise._plugins.registry import KINDS, PLURALS, default_registry
 
 
 @click.command()
@@ -17,7 +17,7 @@ def plugins() -> None:
         for name in registry.names(kind):
             plugin, provider = registry.get(kind, name), registry.provider(kind, name)
             extensions = " ".join(getattr(plugin, "extensions", ()))
-            is_built_in = provider.partition(".")[0] in ("spanwise_plugins", "spanwise_evaluators")
+            is_built_in = provider.partition(".")[0] in ("spanwise", "spanwise_plugins", "spanwise_evaluators")
             notes = [
                 summary_of(plugin),
                 extensions and f"({extensions})",
@@ -25,6 +25,6 @@ def plugins() -> None:
             ]
             rows.append((name, " ".join(filter(None, notes))))
         if rows:
-            with formatter.section(kind.replace("_", " ").capitalize() + "s"):
+            with formatter.section(PLURALS[kind].replace("_", " ").capitalize()):
                 formatter.write_dl(rows)
     click.echo(formatter.getvalue(), nl=False)

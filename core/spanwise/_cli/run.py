@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
@@ -19,10 +19,16 @@ from spanwise._support.errors import GuaranteeError
 
 
 def method_command(
-    method: Any, callback: Callable[..., None], more: dict[str, list[click.Parameter]] | None = None
+    method: Any,
+    callback: Callable[..., None],
+    more: dict[str, list[click.Parameter]] | None = None,
+    defaults: Mapping[str, Any] | None = None,
 ) -> click.Command:
-    """A command that takes a method's own options and those that all methods share."""
-    parameters = parameters_of(method)
+    """A command that takes a method's own options, with other ``defaults`` if given, and those that all share."""
+    parameters = {
+        name: parameter._replace(default=(defaults or {}).get(name, parameter.default))
+        for name, parameter in parameters_of(method).items()
+    }
     sections = {
         f"Options of {method.name}": options.field_options(parameters.values(), "method_"),
         **(more or {}),

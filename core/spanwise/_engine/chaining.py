@@ -31,7 +31,9 @@ def solve_within(earlier: Result, problem: Problem, sparsifier: Sparsifier, cont
         ),
         method=f"{earlier.method} then {later.method}",
         parameters={"earlier": earlier.parameters, **later.parameters},
-        guarantee=compose(earlier.guarantee, later.guarantee) if _covers(earlier, problem) else None,
+        guarantee=compose(earlier.level(1).guarantee if earlier.levels else earlier.guarantee, later.guarantee)
+        if _covers(earlier, problem)
+        else None,
     )
 
 
@@ -44,8 +46,8 @@ def compose(first: Guarantee | None, second: Guarantee | None) -> Guarantee | No
         both = Distortion(inner.stretch * outer.stretch, inner.additive * outer.stretch + outer.additive)
         everywhere = all(part.parameters.get("all_vertices") for part in (first, second))
         return Guarantee.within(both, all_vertices=everywhere)
-    # Connectivity owes nothing to the input's distances; any other promise does, and leaves only that.
-    return second if second.evaluator == "connectivity" else Guarantee.connected()
+    # A promise about shape owes nothing to the input. Any other does, and leaves only connectivity.
+    return second if second.evaluator in ("connectivity", "tree", "k-connectivity") else Guarantee.connected()
 
 
 def _covers(earlier: Result, problem: Problem) -> bool:

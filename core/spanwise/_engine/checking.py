@@ -33,14 +33,12 @@ def assess(
         elif evaluator not in found:
             found[evaluator] = run_evaluator(registry.create("evaluator", evaluator), result, context)
 
-    if "size" in available:
-        measure("size")
+    for always in ("size", "level-cost"):
+        if always in available:
+            measure(always)
     verdict = None
     if guarantee is not None:
-        judge = registry.create("evaluator", guarantee.evaluator, **guarantee.parameters)
-        verdict = found[guarantee.evaluator] = run_evaluator(judge, result, context)
-        if verdict is None or verdict.passed is None:
-            raise PluginError(f"the evaluator {judge.name} gave no verdict on the guarantee of {result.method}")
+        verdict = found[guarantee.evaluator] = judge(result, context)
     for evaluator in [*(name for name in usual if check and name in available), *asked]:
         measure(evaluator)
 
@@ -51,6 +49,16 @@ def assess(
     if verdict is not None and not verdict.passed:
         raise GuaranteeError(f"{result.method} promised that {guarantee}, but: {verdict.summary}", result)
     return result
+
+
+def judge(result: Result, context: Context) -> Evaluation:
+    """The verdict on the guarantee that a result claims."""
+    assert result.guarantee is not None
+    evaluator = context.registry.create("evaluator", result.guarantee.evaluator, **result.guarantee.parameters)
+    verdict = run_evaluator(evaluator, result, context)
+    if verdict is None or verdict.passed is None:
+        raise PluginError(f"the evaluator {evaluator.name} gave no verdict on the guarantee of {result.method}")
+    return verdict
 
 
 def run_evaluator(evaluator: Evaluator, result: Result, context: Context) -> Evaluation | None:

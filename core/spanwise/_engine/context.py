@@ -61,6 +61,14 @@ class Context:
         """A fresh generator for this seed. Give each parallel task its own ``stream`` number."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
 
+    def quiet(self) -> Context:
+        """The same context without progress reports, for the steps of a stage that reports for itself."""
+        return attrs.evolve(self, progress=None)
+
+    def for_tasks(self, count: int) -> Context:
+        """A context to use inside each of ``count`` tasks of `map`: quiet, with its share of the workers."""
+        return attrs.evolve(self, progress=None, executor=None, workers=max(1, self.workers // count))
+
     def report(self, stage: str, done: int, total: int) -> None:
         """Tell the caller how far a stage has come, and give them the chance to cancel."""
         if self.progress is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import attrs
 import numpy as np
 
 from spanwise._adapters.graph_tool import release_export
@@ -21,7 +22,7 @@ def solve(problem: Problem, sparsifier: Sparsifier, context: Context | None = No
     """Run a sparsifier on a problem without evaluating the result: how one method calls another."""
     context = context or Context()
     check_traits(problem, sparsifier, context)
-    check_reachable(problem, context)
+    check_reachable(problem if sparsifier.traits.pairs else _all_pairs(problem), context)
     if _asks_nothing(problem, sparsifier):
         answer: Any = Selection()
     else:
@@ -43,6 +44,10 @@ def solve(problem: Problem, sparsifier: Sparsifier, context: Context | None = No
         guarantee=selection.guarantee or sparsifier.guarantee,
         details=dict(selection.details),
     )
+
+
+def _all_pairs(problem: Problem) -> Problem:
+    return problem if problem.pairs is None else attrs.evolve(problem, pairs=None)
 
 
 def _asks_nothing(problem: Problem, sparsifier: Sparsifier) -> bool:

@@ -16,6 +16,7 @@ from spanwise._model.problem import Problem
 from spanwise._model.result import Evaluation, Result
 
 if TYPE_CHECKING:
+    from spanwise._levels.tiers import Tiers
     from spanwise.search import Route
 
 
@@ -29,6 +30,9 @@ class Traits:
     needs_root: bool = False
     all_vertices: bool = False  # It serves every vertex, so it runs however few the terminals are.
     pairs: bool = False  # It honours a table of pairs; otherwise it serves all pairs of their ends.
+    prices: bool = False  # It minimises `Problem.costs`, and so can build on edges that are paid for.
+    merge: str = "union"  # The merge operator that preserves its guarantee.
+    level_defaults: Mapping[str, Any] = attrs.field(factory=dict, hash=False)  # Parameters that suit levels better.
     evaluators: tuple[str, ...] = ()  # Reported with every checked run, beside size and the guarantee.
 
 
@@ -70,6 +74,23 @@ class MergeOperator(Protocol):
 
     def merge(self, problem: Problem, higher: np.ndarray, lower: np.ndarray) -> np.ndarray:
         """Edges that serve ``problem``, the lower level's, and include every edge of ``higher``."""
+
+
+@attrs.frozen(eq=False)
+class Plan:
+    """A strategy's answer: the edge numbers of each tier from the lowest up, each including those of the next."""
+
+    layers: Sequence[np.ndarray]
+    details: Mapping[str, Any] = attrs.field(factory=dict)
+
+
+class Strategy(Protocol):
+    """Decides which levels to solve, and how to combine them."""
+
+    name: ClassVar[str]
+
+    def plan(self, tiers: Tiers) -> Plan:
+        """Return nested networks, one for each tier."""
 
 
 class Evaluator(Protocol):

@@ -16,15 +16,17 @@ from spanwise._support.errors import InputError, PluginError, suggest
 
 logger = logging.getLogger("spanwise")
 
-Kind = Literal["sparsifier", "merge_operator", "evaluator", "reader", "writer"]
+Kind = Literal["sparsifier", "merge_operator", "strategy", "evaluator", "reader", "writer"]
 _MEMBERS: dict[Kind, tuple[str, ...]] = {
     "sparsifier": ("sparsify", "traits", "guarantee"),
     "merge_operator": ("merge",),
+    "strategy": ("plan",),
     "evaluator": ("evaluate",),
     "reader": ("read", "recognises", "extensions"),
     "writer": ("write", "check", "extensions"),
 }
 KINDS = tuple(_MEMBERS)
+PLURALS = {kind: "strategies" if kind == "strategy" else f"{kind}s" for kind in KINDS}
 # The arguments of `sparsify` and the options of every command, which would hide a parameter of that name.
 _RESERVED = {
     "check", "coordinates", "directed", "edges", "evaluate", "executor", "format", "help", "level_cost", "merge",
@@ -122,7 +124,7 @@ class Registry:
         return offered
 
     def _call_hooks(self, plugin: Any) -> list[tuple[Kind, Any]]:
-        hooks = {f"spanwise_{kind}s": kind for kind in KINDS}
+        hooks = {f"spanwise_{PLURALS[kind]}": kind for kind in KINDS}
         for name in dir(plugin):
             if self._manager.parse_hookimpl_opts(plugin, name) is not None:
                 if name not in hooks:

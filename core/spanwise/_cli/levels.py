@@ -1,0 +1,55 @@
+"""``spanwise levels``."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import click
+
+from spanwise._cli import options
+from spanwise._cli.run import carry_out, method_command
+from spanwise._engine.context import Context
+from spanwise._levels.engine import for_levels, sparsify_levels
+from spanwise._plugins.registry import default_registry
+
+
+def _whole_numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(word) for word in text.split(",")]
+    except ValueError:
+        raise click.BadParameter("expected levels apart by commas, such as 1,3") from None
+
+
+def _level_options() -> list[click.Parameter]:
+    strategies, merges = (click.Choice(default_registry().names(kind)) for kind in ("strategy", "merge_operator"))
+    return [
+        click.Option(["--strategy"], type=strategies, help="How to combine the levels.  [default: refine]"),
+        click.Option(
+            ["--rounding"],
+            metavar="LEVELS",
+            callback=_whole_numbers,
+            help="Instead, solve just these levels, as in 1,3.",
+        ),
+        click.Option(
+            ["--level-cost"],
+            metavar="COSTS",
+            default="linear",
+            show_default=True,
+            help="What a unit of weight costs on each level: linear, constant, exponential, or numbers as in 1,2,5.",
+        ),
+        click.Option(["--merge"], type=merges, help="The merge operator.  [default: the method's own]"),
+    ]
+
+
+def _run(method: Any, /, **values: Any) -> None:
+    sparsifier = for_levels(method, options.given(values, "method_"), Context())
+    chosen = {name: values[name] for name in ("strategy", "rounding", "level_cost", "merge")}
+    carry_out(values, functools.partial(sparsify_levels, method=sparsifier, **chosen))
+
+
+levels = options.MethodGroup(
+    "levels",
+    lambda method: method_command(method, _run, {"Levels": _level_options()}, method.traits.level_defaults),
+    help="Build nested networks for sites of several levels.\n\nSee spanwise levels METHOD --help.",
+)
