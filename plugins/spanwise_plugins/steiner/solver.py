@@ -12,7 +12,7 @@ from spanwise.search import Search
 from spanwise_plugins.common.forests import forest_of
 from spanwise_plugins.steiner import construct
 
-_MOST_CELLS = 250_000  # On a larger raster the local search keeps to this many cells around a first tree.
+_MOST_CELLS = 250_000  # On a larger raster the local search keeps to this many cells around some first trees.
 
 
 def steiner_tree(problem: Problem, algorithm: str, time_limit: float | None, context: Context) -> Selection:
@@ -63,9 +63,11 @@ def _reduce_and_solve(problem: Problem, algorithm: str, deadline: float, context
 
 
 def _corridor(problem: Problem, context: Context) -> np.ndarray:
-    """The edges that lead to the cells nearest to a first tree and to any discounted edges, or between them."""
+    """The edges among the cells nearest to a few first trees and to any discounted edges."""
     network = problem.network
     spine = construct.mehlhorn(network, problem.terminals, context)
+    for shift in context.track(range(0, len(problem.terminals), len(problem.terminals) // 3 + 1), "Sketching trees"):
+        spine = np.union1d(spine, construct.shortest_path(network, np.roll(problem.terminals, shift), context))
     if problem.prices is not None:
         spine = np.union1d(spine, problem.prices.edges)
     distance = Search(network).run(np.concatenate(network.ends(spine)))
