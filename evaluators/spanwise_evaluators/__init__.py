@@ -1,6 +1,7 @@
 """The built-in evaluators. Use them by name: these modules may change."""
 
 from spanwise import Evaluator, hookimpl
+from spanwise_evaluators.approximation_error import ApproximationError
 from spanwise_evaluators.connectivity import Connectivity
 from spanwise_evaluators.k_connectivity import KConnectivity
 from spanwise_evaluators.levels import EachLevel, LevelCost
@@ -12,4 +13,4 @@ from spanwise_evaluators.tree import Tree
 
 @hookimpl
 def spanwise_evaluators() -> list[type[Evaluator]]:
-    return [Size, Stretch, SteinerCost, Connectivity, Tree, LevelCost, EachLevel, KConnectivity]
+    return [Size, Stretch, SteinerCost, Connectivity, Tree, LevelCost, EachLevel, KConnectivity, ApproximationError]

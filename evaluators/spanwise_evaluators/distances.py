@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spanwise import Context, Network, Problem, Result
+from spanwise import Context, EdgeList, Network, Problem, Result, Terminal
 
 # Sources times edges. Beyond this SciPy needs seconds, and the check would take longer than the work.
 _MOST_SCIPY_WORK = 20_000_000
@@ -42,18 +42,28 @@ def terminal_distances(problem: Problem, context: Context) -> np.ndarray:
 
 
 def kept_distances(result: Result, context: Context) -> np.ndarray:
-    """The same over the kept edges alone."""
-    return terminal_distances(kept_problem(result), context)
+    """The same over the links alone. Logical links may overlap, but a path cannot change between them midway."""
+    latest = result.problem.remember("latest links", dict[str, Any])  # One entry, so that a sweep does not pile up.
+    chains, linked = latest.get("entry", (None, None))
+    if chains is not result.chains:
+        linked = _link_problem(result)
+        latest["entry"] = (result.chains, linked)
+    return terminal_distances(linked, context)
 
 
 def kept_problem(result: Result) -> Problem:
     """The result's problem on the kept edges alone."""
-    last = result.problem.remember("last kept problem", dict[str, Any])  # One entry, so that a sweep does not pile up.
-    edges, kept = last.get("entry", (None, None))
-    if edges is not result.edges:
-        kept = result.problem.restricted(result.edges)
-        last["entry"] = (result.edges, kept)
-    return kept
+    return result.problem.restricted(result.edges)
+
+
+def _link_problem(result: Result) -> Problem:
+    chains, terminals = result.chains, result.problem.terminals
+    vertices, ends = np.unique(np.concatenate([chains.sources, chains.targets, terminals]), return_inverse=True)
+    sources, targets, sites = np.split(ends, [len(chains.sources), 2 * len(chains.sources)])
+    network = EdgeList(
+        sources, targets, chains.weights(result.network), vertex_count=len(vertices), directed=result.network.directed
+    )
+    return Problem(network, tuple(Terminal(site, "") for site in sites.tolist()))
 
 
 def _scipy_distances(network: Network, terminals: np.ndarray) -> np.ndarray:

@@ -45,6 +45,8 @@ def as_problem(
     given = {"weight": weight, "directed": directed, "coordinates": coordinates}
     options = {name: value for name, value in given.items() if value is not None}
     if isinstance(source, str | os.PathLike):
+        if isinstance(coordinates, os.PathLike):
+            options["coordinates"] = os.fspath(coordinates)
         problem = read(source, registry=registry, **options)
     elif isinstance(source, Problem):
         _refuse(options, source.network, "a network that is already built")

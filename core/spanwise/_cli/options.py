@@ -127,7 +127,7 @@ def load_problem(values: dict[str, Any]) -> Problem:
     )
 
 
-def output_options() -> list[click.Parameter]:
+def output_options(*, curve: bool = False) -> list[click.Parameter]:
     registry = default_registry()
     extensions = [end for name in registry.names("writer") for end in registry.get("writer", name).extensions]
     files: dict[str, Any] = {"type": FILE, "metavar": "FILE", "multiple": True}
@@ -135,6 +135,7 @@ def output_options() -> list[click.Parameter]:
         click.Option(["-o", "--output"], help=f"Write the links as {', '.join(extensions)}; may be repeated.", **files),
         click.Option(["--edges"], help="Write the kept edges one by one, in the same formats.", **files),
         click.Option(["--report"], help="Write the parameters and all figures as JSON.", **files),
+        *[click.Option(["--curve"], help="Write size against error, as .csv, .png or .svg.", **files)] * curve,
         click.Option(["--evaluate"], metavar="NAME", multiple=True, help="Add an evaluator; may be repeated."),
         click.Option(["--check/--no-check"], default=True, help="Check the guarantee (the default), or skip that."),
     ]

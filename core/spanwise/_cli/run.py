@@ -33,7 +33,7 @@ def method_command(
         f"Options of {method.name}": options.field_options(parameters.values(), "method_"),
         **(more or {}),
         "Input": options.input_options(root=method.traits.needs_root, hidden=parameters),
-        "Output": options.output_options(),
+        "Output": options.output_options(curve=method.traits.curve and not more),
         "Running": options.running_options(),
     }
     return options.SectionedCommand(
@@ -47,7 +47,7 @@ def method_command(
 
 def carry_out(values: dict[str, Any], work: Callable[..., Result]) -> None:
     """Read the problem, call ``work`` with it and the shared options, and write and print the result."""
-    outputs = Outputs(values["output"], values["edges"], values["report"])
+    outputs = Outputs(values["output"], values["edges"], values["report"], values.get("curve", ()))
     problem = options.load_problem(values)
     outputs.check(problem)
     shared = {name: values[name] for name in ("check", "evaluate", "seed", "workers")}

@@ -31,7 +31,11 @@ def _mismatch(problem: Problem, traits: Traits) -> str | None:
         return "needs the coordinates of the vertices, and this network has none"
     if traits.needs_root and problem.root is None:
         return "needs a root: name one with --root"
-    if problem.pairs is not None and not traits.pairs and not np.isnan(problem.pairs.stretches).all():
+    if (
+        problem.pairs is not None
+        and not (traits.pairs and traits.pair_stretches)
+        and not np.isnan(problem.pairs.stretches).all()
+    ):
         return "cannot give each pair a stretch of its own"
     return None
 

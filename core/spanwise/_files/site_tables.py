@@ -9,15 +9,10 @@ from typing import Any
 
 from spanwise._model.problem import Site
 from spanwise._support.errors import InputError
-from spanwise.tables import read_table
+from spanwise.tables import PLACE_COLUMNS, read_table
 
 _SITE_COLUMNS = {
-    "vertex": ("vertex", "vertexid", "node", "nodeid", "terminal", "cell", "cellid", "osmid"),
-    "x": ("x", "easting", "east", "xcoord", "xcoordinate", "pointx"),
-    "y": ("y", "northing", "north", "ycoord", "ycoordinate", "pointy"),
-    "z": ("z",),
-    "lon": ("lon", "long", "lng", "longitude", "xlon"),
-    "lat": ("lat", "latitude", "ylat"),
+    **PLACE_COLUMNS,
     "name": ("name", "sitename", "site", "label", "title"),
     "id": ("id", "uniqueid", "siteid"),
     "level": ("level", "priority", "tier"),
@@ -43,7 +38,9 @@ class Written(str):
 
 def read_sites(path: Path) -> list[tuple[str, Site]]:
     """Each site of a table, with the place in the file to cite in a message about it."""
-    table = read_table(path, _SITE_COLUMNS, needs=[("vertex",), ("x", "y"), ("lon", "lat"), ("id",)])
+    table = read_table(
+        path, _SITE_COLUMNS, needs=[("vertex",), ("x", "y"), ("lon", "lat"), ("id",)], headless=[("vertex",)]
+    )
     if not len(table):
         raise InputError(f"{path}: the table has a header but no sites")
     places: list[dict[str, Any]]
@@ -64,7 +61,7 @@ def read_sites(path: Path) -> list[tuple[str, Site]]:
 
 def read_pairs(path: Path) -> list[tuple[str, tuple[Any, ...]]]:
     """Each ``(origin, destination, weight, stretch)`` of a table, with its place in the file."""
-    table = read_table(path, _PAIR_COLUMNS, needs=[("origin", "destination")])
+    table = read_table(path, _PAIR_COLUMNS, needs=[("origin", "destination")], headless=[("origin", "destination")])
     if not len(table):
         raise InputError(f"{path}: the table has a header but no pairs")
     columns: list[list[Any]] = [list(map(Written, table.texts(end))) for end in ("origin", "destination")]

@@ -19,6 +19,15 @@ Columns = Mapping[str, Sequence[str]]
 Needs = Sequence[Sequence[str]]
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
+# The headings under which a table may say where something is.
+PLACE_COLUMNS: Columns = {
+    "vertex": ("vertex", "vertexid", "node", "nodeid", "terminal", "cell", "cellid", "osmid"),
+    "x": ("x", "easting", "east", "xcoord", "xcoordinate", "pointx"),
+    "y": ("y", "northing", "north", "ycoord", "ycoordinate", "pointy"),
+    "z": ("z",),
+    "lon": ("lon", "long", "lng", "longitude", "xlon"),
+    "lat": ("lat", "latitude", "ylat"),
+}
 _HEADER_SEARCH_ROWS = 30
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
 
@@ -90,32 +99,52 @@ class Table:
         return np.column_stack([self.numbers(column) for column in columns])
 
 
-def read_table(path: Path, columns: Columns, needs: Needs) -> Table:
+def read_table(path: Path, columns: Columns, needs: Needs, headless: Needs = ()) -> Table:
     """Read a table whose header has all the columns of at least one entry of ``needs``.
 
     ``columns`` gives the headings that each column may have, the preferred one first. Case, punctuation and
     a unit in brackets are ignored. The delimiter is whichever yields such a header; lines above it and blank
-    lines are skipped.
+    lines are skipped. A file that has only numbers, and comments after ``#`` or ``%``, needs no header if an entry of
+    ``headless`` names as many columns as it has.
     """
     text = read_text(path)
+    if headless and (table := _read_headless(path, text, headless)) is not None:
+        return table
     for delimiter in _DELIMITERS:
         records = _records(path, text, delimiter)
-        found = _find_header(records, columns, needs)
-        if found is None:
-            continue
-        header, positions = found
-        rows, lines = [], []
-        for line, row in records:
-            if len(row) != len(header):
-                row = _fit(row, len(header), f"{path}, line {line}")
-            if row != header:  # Tables that were pasted together repeat it.
-                rows.append(row)
-                lines.append(line)
-        return Table(path, [heading.strip() for heading in header], positions, rows, lines, delimiter)
+        if (found := _find_header(records, columns, needs)) is not None:
+            return _fill(path, *found, records, delimiter)
     wanted = ", or ".join(" and ".join(need) for need in needs)
     first = next((line for line in text[:4096].splitlines() if line.strip()), None)
     seen = "the file is empty" if first is None else f"its first line is {first[:80]!r}"
     raise InputError(f"{path}: expected a header with the columns {wanted}, but {seen}")
+
+
+def _read_headless(path: Path, text: str, layouts: Needs) -> Table | None:
+    first = re.search(r"^[ \t]*[^#%\s].*", text, re.MULTILINE)
+    if first is None or re.search(r"[^-+.,;|\d\seE]", first[0]) or not re.search(r"\d", first[0]):
+        return None
+    delimiter = next((mark for mark in ";|" if mark in first[0]), "," if re.match(r"\s*[^\s,]+\s*,", first[0]) else " ")
+    text = re.sub(r"^[ \t]*[#%].*|[ \t]+$", "", text, flags=re.MULTILINE).replace("\t", " ")
+    width = len(next(_records(path, text, delimiter), (0, []))[1])
+    for layout in layouts:
+        if len(layout) == width:
+            positions = {column: index for index, column in enumerate(layout)}
+            return _fill(path, list(layout), positions, _records(path, text, delimiter), delimiter)
+    return None
+
+
+def _fill(
+    path: Path, header: list[str], positions: dict[str, int], records: Iterator[tuple[int, list[str]]], delimiter: str
+) -> Table:
+    rows, lines = [], []
+    for line, row in records:
+        if len(row) != len(header):
+            row = _fit(row, len(header), f"{path}, line {line}")
+        if row != header:  # Tables that were pasted together repeat it.
+            rows.append(row)
+            lines.append(line)
+    return Table(path, [heading.strip() for heading in header], positions, rows, lines, delimiter)
 
 
 def _records(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

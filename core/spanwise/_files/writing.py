@@ -13,6 +13,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from spanwise._files.curves import check_curve_path, write_curve
 from spanwise._model.chains import Chains
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
@@ -31,6 +32,7 @@ class Outputs:
         links: Iterable[Where] = (),
         edges: Iterable[Where] = (),
         reports: Iterable[Where] = (),
+        curves: Iterable[Where] = (),
         *,
         inputs: Iterable[Path] = (),
         registry: Registry | None = None,
@@ -39,8 +41,11 @@ class Outputs:
         self._links = [(Path(path), _choose_writer(Path(path), registry)) for path in links]
         self._edges = [(Path(path), _choose_writer(Path(path), registry)) for path in edges]
         self._reports = [Path(path) for path in reports]
+        self._curves = [Path(path) for path in curves]
+        for path in self._curves:
+            check_curve_path(path)
         self._inputs = list(inputs)
-        self.paths = [path for path, _ in self._links + self._edges] + self._reports
+        self.paths = [path for path, _ in self._links + self._edges] + self._reports + self._curves
         check_destinations(self.paths, self._inputs)
 
     def check(self, problem: Problem) -> None:
@@ -59,6 +64,7 @@ class Outputs:
         if not reports_only:
             jobs |= {path: _writer_job(writer, result) for path, writer in self._links}
             jobs |= {path: _writer_job(writer, _edge_by_edge(result)) for path, writer in self._edges}
+            jobs |= {path: _curve_job(result) for path in self._curves}
         write_together(jobs, self._inputs)
 
 
@@ -115,6 +121,11 @@ def _edge_by_edge(result: Result) -> Result:
 
 def _writer_job(writer: Writer, result: Result) -> Callable[[Path], None]:
     return lambda path: writer.write(result, path)
+
+
+def _curve_job(result: Result) -> Callable[[Path], None]:
+    rows, title = result.details.get("curve", []), f"{result.method}: size against error"
+    return lambda path: write_curve(rows, "links", ["error"], title, path, len(result.chains.sources))
 
 
 def _json_job(content: Any) -> Callable[[Path], int]:

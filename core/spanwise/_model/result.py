@@ -176,11 +176,19 @@ class Result:
             }
         )
 
-    def write(self, *paths: str | Path, registry: Registry | None = None) -> None:
-        """Write the links to files, each in the format of its extension; all of them whole, or none."""
+    def write(
+        self,
+        *paths: str | Path,
+        edges: str | Path | None = None,
+        report: str | Path | None = None,
+        curve: str | Path | None = None,
+        registry: Registry | None = None,
+    ) -> None:
+        """Write the links to files, each in the format of its extension, and optionally the kept edges, the report
+        and a method's curve. All are written whole, or none."""
         from spanwise._files.writing import Outputs
 
-        Outputs(paths, registry=registry, inputs=self.problem.files).write(self)
+        Outputs(paths, *([path] if path else [] for path in (edges, report, curve)), registry=registry).write(self)
 
     def to_graph_tool(self) -> Any:
         """A ``GraphView`` of the kept edges, their ends and the terminals.

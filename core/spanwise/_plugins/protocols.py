@@ -30,6 +30,8 @@ class Traits:
     needs_root: bool = False
     all_vertices: bool = False  # It serves every vertex, so it runs however few the terminals are.
     pairs: bool = False  # It honours a table of pairs; otherwise it serves all pairs of their ends.
+    pair_stretches: bool = True  # With ``pairs``: it also honours the stretch of each.
+    curve: bool = False  # Its details hold a ``curve``: rows of ``links``, ``error`` and any other figures.
     prices: bool = False  # It minimises `Problem.costs`, and so can build on edges that are paid for.
     merge: str = "union"  # The merge operator that preserves its guarantee.
     level_defaults: Mapping[str, Any] = attrs.field(factory=dict, hash=False)  # Parameters that suit levels better.

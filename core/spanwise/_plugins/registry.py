@@ -29,9 +29,9 @@ KINDS = tuple(_MEMBERS)
 PLURALS = {kind: "strategies" if kind == "strategy" else f"{kind}s" for kind in KINDS}
 # The arguments of `sparsify` and the options of every command, which would hide a parameter of that name.
 _RESERVED = {
-    "check", "coordinates", "directed", "edges", "evaluate", "executor", "format", "help", "level_cost", "merge",
-    "method", "output", "pairs", "progress", "registry", "report", "root", "rounding", "scheduler", "seed", "source",
-    "strategy", "terminals", "weight", "workers",
+    "check", "coordinates", "curve", "directed", "edges", "evaluate", "executor", "format", "help", "level_cost",
+    "merge", "method", "output", "pairs", "progress", "registry", "report", "root", "rounding", "scheduler", "seed",
+    "source", "strategy", "terminals", "weight", "workers",
 }  # fmt: skip
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -62,6 +62,10 @@ class PairTable:
     def distances(self) -> np.ndarray:
         """By origin and destination; a view that the next change outdates."""
         return self._state.distance[: len(self._state.limit)].T
+
+    def from_terminals(self) -> tuple[np.ndarray, Mapping[int, int]]:
+        """The distances from all terminals to each vertex that has a link, and each such vertex's row."""
+        return self._state.distance, self._node
 
     def is_over(self, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
         """Whether each of some pairs is over its limit."""

@@ -1,6 +1,7 @@
 """File formats."""
 
 from spanwise import Reader, Writer, hookimpl
+from spanwise_plugins.formats.dimacs import DimacsReader
 from spanwise_plugins.formats.edge_table import EdgeTableReader
 from spanwise_plugins.formats.geojson import GeoJsonWriter
 from spanwise_plugins.formats.geopackage import GeoPackageWriter
@@ -13,7 +14,7 @@ from spanwise_plugins.formats.stp import StpReader
 
 @hookimpl
 def spanwise_readers() -> list[type[Reader]]:
-    return [AsciiGridReader, EdgeTableReader, GeoTiffReader, NumpyReader, SimccsReader, StpReader]
+    return [AsciiGridReader, EdgeTableReader, GeoTiffReader, NumpyReader, SimccsReader, StpReader, DimacsReader]
 
 
 @hookimpl

@@ -8,9 +8,10 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, option
+from spanwise import EdgeList, InputError, Problem, option
 from spanwise.tables import Table, read_table
-from spanwise_plugins.formats.options import directed_option, unweighted_option
+from spanwise_plugins.formats.options import coordinates_option, crs_option, directed_option, unweighted_option
+from spanwise_plugins.formats.vertex_table import with_coordinates
 
 _ENDS = {
     "source": (
@@ -22,6 +23,7 @@ _ENDS = {
         "toid", "endnode", "targetid",
     ),
 }  # fmt: skip
+_HEADLESS = [("source", "target"), ("source", "target", "weight"), ("row", "source", "target", "weight")]
 _WEIGHT_HEADINGS = ("weight", "cost", "length", "distance", "dist", "w")
 
 
@@ -30,21 +32,25 @@ class EdgeTableReader:
     """A table with a row for each edge: source, target and weight."""
 
     name: ClassVar[str] = "edge-table"
-    extensions: ClassVar[tuple[str, ...]] = (".csv", ".tsv", ".txt")
+    extensions: ClassVar[tuple[str, ...]] = (".csv", ".tsv", ".txt", ".edges", ".cedge", ".edgelist")
 
     weight: str | None = option(None, help="The column or attribute that holds the weights.")
     unweighted: bool = unweighted_option()
     directed: bool = directed_option()
+    coordinates: str | None = coordinates_option()
+    crs: str | None = crs_option()
 
     @staticmethod
     def recognises(head: bytes) -> bool:
         return False
 
-    def read(self, path: Path) -> EdgeList:
+    def read(self, path: Path) -> Problem:
         columns = {**_ENDS, "weight": (self.weight,) if self.weight else _WEIGHT_HEADINGS}
-        table = read_table(path, columns, needs=[("source", "target")])
+        table = read_table(path, columns, [("source", "target")], headless=_HEADLESS)
         if not len(table):
             raise InputError("the table has a header but no edges")
+        if "row" in table and (np.diff(table.numbers("row")) != 1).any():
+            raise InputError("four columns without a header must start with a row number: add a header")
         sources, targets = table.names("source", "target")
         weights = self._weights(table)
         for row in np.flatnonzero(weights < 0)[:1]:
@@ -52,7 +58,8 @@ class EdgeTableReader:
                 f"{table.place(row)}: the edge from {sources[row]} to {targets[row]} has weight {weights[row]:g}: "
                 "weights must be at least 0, so correct it or remove the row"
             )
-        return EdgeList.from_names(sources, targets, weights, directed=self.directed)
+        network = EdgeList.from_names(sources, targets, weights, directed=self.directed)
+        return with_coordinates(network, self.coordinates, self.crs)
 
     def _weights(self, table: Table) -> np.ndarray:
         headings = [heading for heading in table.header if heading]

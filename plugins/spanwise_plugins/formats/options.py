@@ -15,3 +15,7 @@ def directed_option() -> Any:
 
 def unweighted_option() -> Any:
     return option(False, help="Count every edge as 1.")
+
+
+def coordinates_option() -> Any:
+    return option(None, help="A file with the coordinates of the vertices.")

@@ -95,19 +95,22 @@ def _refuse_if_large(problem: Problem, bound: Distortion, pair_count: float, by_
 
 
 class FlowModel:
-    """``rooted`` says that all flows leave one root, so that an edge serves them in one direction only."""
+    """``rooted`` says that all flows leave one root, so that an edge serves them in one direction only. ``costs``
+    are by edge, in place of the problem's own."""
 
-    def __init__(self, demands: list[Demand], context: Context, *, rooted: bool = False) -> None:
+    def __init__(
+        self, demands: list[Demand], context: Context, *, rooted: bool = False, costs: np.ndarray | None = None
+    ) -> None:
         self._demands, self._context, self._rooted = demands, context, rooted
         self._arcs = _Arcs(demands[0].problem)
+        self._costs = demands[0].problem.costs(self._arcs.edges) if costs is None else costs
         self._modelled: set[tuple[int, int, int]] = set()
 
     def solve(self, start: list[np.ndarray], deadline: float) -> tuple[list[np.ndarray], float]:
         """The best layers found, which are ``start`` at worst, and a lower bound on the cost of any."""
         best, bound, edges = start, 0.0, self._arcs.edges
         model = Model(self._cost(start), self._context)
-        costs = self._demands[0].problem.costs(edges)
-        kept = model.variables([demand.step * costs for demand in self._demands], integer=True)
+        kept = model.variables([demand.step * self._costs for demand in self._demands], integer=True)
         model.at_most(kept[1:], kept[:-1])
         gates = self._one_way_gates(model, kept) if self._rooted else kept
         layers = [edges[:0] for _ in self._demands]
@@ -127,8 +130,8 @@ class FlowModel:
         return best, bound
 
     def _cost(self, layers: list[np.ndarray]) -> float:
-        costs = self._demands[0].problem.costs
-        return float(sum(demand.step * costs(layer).sum() for demand, layer in zip(self._demands, layers, strict=True)))
+        totals = (self._costs[self._arcs.edges.searchsorted(layer)].sum() for layer in layers)
+        return float(sum(demand.step * total for demand, total in zip(self._demands, totals, strict=True)))
 
     def _one_way_gates(self, model: Model, kept: np.ndarray) -> np.ndarray:
         gates = model.variables(np.zeros((len(kept), len(self._arcs.tails))))

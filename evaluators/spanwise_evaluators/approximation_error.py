@@ -1,0 +1,43 @@
+"""How much the total distance has grown."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from spanwise import Context, Evaluation, Result, option
+from spanwise_evaluators.distances import kept_distances, terminal_distances
+
+_TOLERANCE = 1e-9
+
+
+@attrs.frozen
+class ApproximationError:
+    """The weighted sum of the pairs' distances over the input's, less 1, and the arcs per terminal (Li et al., 2016).
+
+    An undirected link counts as two arcs.
+    """
+
+    name: ClassVar[str] = "approximation-error"
+
+    max_error: float | None = option(None, at_least=0, help="Fail if the error is above this fraction.")
+    max_links: int | None = option(None, at_least=0, help="Fail if there are more links than this.")
+
+    def evaluate(self, result: Result, context: Context) -> Evaluation:
+        problem, links = result.problem, len(result.chains.sources)
+        demand, before, after = problem.demand(), terminal_distances(problem, context), kept_distances(result, context)
+        asked = ~np.isnan(demand) & np.isfinite(before)
+        if np.isinf(after[asked]).any():
+            error = np.inf
+        else:
+            total, shortest = float(demand[asked] @ after[asked]), float(demand[asked] @ before[asked])
+            error = 0.0 if total <= shortest else total / shortest - 1 if shortest else np.inf
+        density = links * (1 if problem.network.directed else 2) / max(len(problem.terminals), 1)
+        passed = None
+        if self.max_error is not None or self.max_links is not None:
+            is_close = error < np.inf if self.max_error is None else error <= self.max_error + _TOLERANCE
+            passed = is_close and (self.max_links is None or links <= self.max_links)
+        summary = f"{error:.3%} with {links:,} links, {density:.2f} arcs per terminal"
+        return Evaluation(summary, {"error": error, "arc_density": density, "links": links}, passed)

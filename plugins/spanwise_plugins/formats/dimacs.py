@@ -1,0 +1,47 @@
+"""Road networks of the 9th DIMACS challenge."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from spanwise import EdgeList, Problem
+from spanwise_plugins.formats.options import coordinates_option, crs_option, directed_option, unweighted_option
+from spanwise_plugins.formats.tagged_lines import TaggedLines
+from spanwise_plugins.formats.vertex_table import with_coordinates
+
+
+@attrs.frozen
+class DimacsReader:
+    """A DIMACS shortest-path graph, with the coordinates of a .co file beside it."""
+
+    name: ClassVar[str] = "dimacs"
+    extensions: ClassVar[tuple[str, ...]] = (".gr",)
+
+    directed: bool = directed_option()
+    unweighted: bool = unweighted_option()
+    coordinates: str | None = coordinates_option()
+    crs: str | None = crs_option()
+
+    @staticmethod
+    def recognises(head: bytes) -> bool:
+        return re.search(rb"^p\s+sp\s+\d", head, re.MULTILINE) is not None
+
+    def read(self, path: Path) -> Problem:
+        file = TaggedLines(path)
+        size = file.vertex_count(r"p[ \t]+sp")
+        arcs = file.edges("a", size, file.count(r"p[ \t]+sp[ \t]+\d+"))
+        forward, backward = arcs[arcs[:, 0] < arcs[:, 1]], arcs[arcs[:, 0] > arcs[:, 1]][:, [1, 0, 2]]
+        # The format has only arcs. If each has its mirror image, they are the two ways of undirected edges.
+        directed = self.directed or not np.array_equal(*(rows[np.lexsort(rows.T)] for rows in (forward, backward)))
+        arcs = arcs if directed else arcs[arcs[:, 0] <= arcs[:, 1]]
+        tails, heads = (arcs[:, :2].astype(np.int64) - 1).T
+        weights = None if self.unweighted else arcs[:, 2]
+        network = EdgeList(tails, heads, weights, directed=directed, vertex_names=np.arange(1, size + 1))
+        stem = path.with_name(path.name.removesuffix(".gz")).with_suffix("")
+        beside = [stem.with_name(stem.name + ending) for ending in (".co", ".co.gz")]
+        return with_coordinates(network, self.coordinates or next(filter(Path.is_file, beside), None), self.crs)

@@ -1,0 +1,134 @@
+"""The vertices that a reduced network may use, and the distances between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import attrs
+import numpy as np
+
+from spanwise import Context, Distortion, Network, Problem, collapse
+from spanwise.kernels import Graph, kernel, other_end
+from spanwise.search import Route, Search, distance_table
+
+Link = tuple[int, int]
+
+_ALL_VERTICES_UP_TO = 120
+_JUNCTIONS_PER_TERMINAL = 4
+_MOST_JUNCTIONS = 2000
+_MOST_EDGES_SEARCHED = 4e8  # Beyond this, junctions are measured along the terminals' shortest paths only.
+
+
+@attrs.frozen(eq=False)
+class Closure:
+    """*Nodes* are the terminals and then the candidate junctions. A link may join any two, at their distance."""
+
+    problem: Problem
+    vertices: np.ndarray
+    lengths: np.ndarray
+    paths: list[Link]  # links along which every pair has a shortest path, through the junctions
+
+    @classmethod
+    def of(cls, problem: Problem, context: Context, *, all_vertices: bool = False) -> Closure:
+        """Junctions are where the busiest shortest paths fork, or on a small network any vertex."""
+        network, terminals = problem.network, problem.terminals
+        edges, traffic = _shortest_paths(problem, context)
+        chains = collapse(network, edges, terminals)
+        if all_vertices or network.vertex_count <= _ALL_VERTICES_UP_TO:
+            junctions = np.setdiff1d(np.arange(network.vertex_count), terminals)
+        else:
+            # A fork is worth as much as the traffic that turns off its main road.
+            ends, flow = np.r_[chains.sources, chains.targets], np.tile(traffic[chains.edges[chains.starts[:-1]]], 2)
+            order = np.lexsort((-flow, ends))
+            is_minor = np.arange(len(ends)) - ends[order].searchsorted(ends[order]) >= 2
+            worth = np.bincount(ends[order], flow[order] * is_minor, network.vertex_count)
+            forks = np.setdiff1d(ends, terminals)
+            most = min(_JUNCTIONS_PER_TERMINAL * len(terminals), _MOST_JUNCTIONS)
+            junctions = forks[np.argsort(-worth[forks], kind="stable")[:most]]
+        vertices = np.concatenate([terminals, junctions])
+        if len(vertices) * network.edge_count <= _MOST_EDGES_SEARCHED:
+            lengths = distance_table(network, vertices, context=context)
+        else:
+            part, numbers = network.subnetwork(edges, vertices)
+            lengths = distance_table(part, numbers.searchsorted(vertices), context=context)
+        node = {vertex: index for index, vertex in enumerate(vertices.tolist())}
+        pairs = zip(chains.sources.tolist(), chains.targets.tolist(), strict=True)
+        return cls(
+            problem, vertices, lengths, [(node[a], node[b]) for a, b in pairs if a in node and b in node and a != b]
+        )
+
+    @property
+    def directed(self) -> bool:
+        return self.problem.network.directed
+
+    @property
+    def terminal_count(self) -> int:
+        return len(self.problem.terminals)
+
+    @property
+    def direct(self) -> np.ndarray:
+        """The distances between terminals."""
+        return self.lengths[: self.terminal_count, : self.terminal_count]
+
+    def limits(self, stretch: float) -> np.ndarray:
+        return self.problem.limits(Distortion(stretch), self.direct)
+
+    def importance(self) -> np.ndarray:
+        """Each ordered pair's weight, scaled so that the weighted sum of the input's distances is 1.
+
+        Nothing that follows then depends on the unit of length.
+        """
+        weights = np.where(np.isfinite(self.direct), np.nan_to_num(self.problem.demand()), 0)
+        return weights / ((weights * np.where(weights > 0, self.direct, 0)).sum() or 1.0)
+
+    def pairs(self, asked: np.ndarray) -> np.ndarray:
+        """Rows of origin and destination where a table is true, nearest first, and once for both ways if undirected."""
+        pairs = np.argwhere(asked if self.directed else np.triu(asked))
+        return pairs[np.argsort(self.rounded(self.direct[tuple(pairs.T)]), kind="stable")]
+
+    def rounded(self, lengths: np.ndarray) -> np.ndarray:
+        """Lengths to sort by, such that equal ones tie however their sums were rounded."""
+        return (lengths / (self.direct[np.isfinite(self.direct)].max() or 1.0)).round(9)
+
+    def routes(self, links: Iterable[Link], context: Context) -> list[Route]:
+        return shortest_routes(
+            self.problem.network, self.vertices[np.array(sorted(links), np.int64).reshape(-1, 2)], context
+        )
+
+
+def shortest_routes(network: Network, pairs: np.ndarray, context: Context) -> list[Route]:
+    """A shortest route for each row of two vertices."""
+    search = Search(network)
+    routes: list[Route] = []
+    for tail in context.track(list(dict.fromkeys(pairs[:, 0].tolist())), "Routing links"):
+        heads = pairs[pairs[:, 0] == tail, 1]
+        search.run(tail, heads)
+        routes += map(search.route_to, heads)
+    return routes
+
+
+def _shortest_paths(problem: Problem, context: Context) -> tuple[np.ndarray, np.ndarray]:
+    """The edges of a shortest path for every pair, and by edge number how many pairs take each."""
+    network, terminals = problem.network, problem.terminals
+    asked = ~np.isnan(problem.demand())
+    search, traffic = Search(network), np.zeros(network.edge_slots, np.int32)
+    steering = search.new_steering()
+    steering.factor[1] = 1 - 1e-11  # Tied paths share their way, and so make fewer forks.
+    for origin in context.track(range(len(terminals)), "Finding shortest paths"):
+        targets = terminals[asked[origin] & (network.directed | (np.arange(len(terminals)) > origin))]
+        if len(targets):
+            distance = search.run(terminals[origin], targets, steering=steering)
+            _count_traffic(network.flat(), search.via, targets[np.isfinite(distance[targets])], traffic, steering.kind)
+    return np.flatnonzero(traffic), traffic
+
+
+@kernel(allocates=False)
+def _count_traffic(
+    graph: Graph, via: np.ndarray, targets: np.ndarray, traffic: np.ndarray, is_used: np.ndarray
+) -> None:
+    for target in targets:
+        vertex = target
+        while via[vertex] >= 0:
+            traffic[via[vertex]] += 1
+            is_used[via[vertex]] = 1
+            vertex = other_end(graph, via[vertex], vertex)
