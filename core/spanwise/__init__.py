@@ -19,7 +19,9 @@ from spanwise._model.chains import Chains, collapse
 from spanwise._model.edge_list import EdgeList
 from spanwise._model.grid import Grid
 from spanwise._model.guarantee import Distortion, Guarantee
+from spanwise._model.lengths import trench_lengths
 from spanwise._model.network import Network
+from spanwise._model.point_cloud import PointCloud
 from spanwise._model.problem import Problem, Site, Terminal
 from spanwise._model.pruning import prune
 from spanwise._model.raster import Raster
@@ -61,6 +63,7 @@ __all__ = [
     "Network",
     "Plan",
     "PluginError",
+    "PointCloud",
     "Problem",
     "Raster",
     "Reader",
@@ -88,6 +91,7 @@ __all__ = [
     "solve",
     "sparsify",
     "sparsify_levels",
+    "trench_lengths",
 ]
 
 # Without a handler of its own, Python would print the library's warnings.

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from spanwise._engine.context import Context
 from spanwise._model.network import Network
+from spanwise._model.point_cloud import PointCloud
 from spanwise._support.errors import InputError
 from spanwise.kernels import Steering, dijkstra, new_workspace, trace
 
@@ -31,6 +32,8 @@ class Search:
     """
 
     def __init__(self, network: Network, reverse: bool = False) -> None:
+        if isinstance(network, PointCloud):
+            raise InputError("a search needs explicit edges: give it the point cloud's expanded()")
         self.network = network
         self.visits = 0  # Vertices reached by all searches so far: a measure of work that needs no clock.
         self._graph = network.flat(reverse)
@@ -102,6 +105,7 @@ def distance_table(
     The searches are spread over the context's workers.
     """
     context = context or Context()
+    network = network.expanded() if isinstance(network, PointCloud) else network
     mirrored = targets is None and not network.directed
     targets = sources if targets is None else targets
     if not len(sources) or not len(targets):

@@ -2,6 +2,7 @@
 
 from spanwise import Evaluator, hookimpl
 from spanwise_evaluators.approximation_error import ApproximationError
+from spanwise_evaluators.cable_trench import CableTrenchCost
 from spanwise_evaluators.connectivity import Connectivity
 from spanwise_evaluators.k_connectivity import KConnectivity
 from spanwise_evaluators.levels import EachLevel, LevelCost
@@ -13,4 +14,15 @@ from spanwise_evaluators.tree import Tree
 
 @hookimpl
 def spanwise_evaluators() -> list[type[Evaluator]]:
-    return [Size, Stretch, SteinerCost, Connectivity, Tree, LevelCost, EachLevel, KConnectivity, ApproximationError]
+    return [
+        Size,
+        Stretch,
+        SteinerCost,
+        Connectivity,
+        Tree,
+        LevelCost,
+        EachLevel,
+        KConnectivity,
+        ApproximationError,
+        CableTrenchCost,
+    ]

@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, Evaluation, Result
+from spanwise import Context, Evaluation, Result, Terminal
 from spanwise_evaluators.connectivity import Connectivity
 from spanwise_evaluators.distances import kept_problem
 
@@ -19,12 +19,17 @@ class Tree:
     name: ClassVar[str] = "tree"
 
     def evaluate(self, result: Result, context: Context) -> Evaluation:
-        connected = Connectivity().evaluate(result, context)
-        if not connected.passed:
-            return connected
+        problem = result.problem
+        if problem.root is not None and problem.sites is not None:
+            result = attrs.evolve(
+                result, problem=attrs.evolve(problem, sites=(Terminal(problem.root, "the root"), *problem.sites))
+            )
         kept = kept_problem(result)
         network = kept.network
-        cycles = network.edge_count - network.vertex_count + len(np.unique(network.components()))
+        parts = len(np.unique(network.components()))
+        if parts > 1 and not (connected := Connectivity().evaluate(result, context)).passed:
+            return connected
+        cycles = network.edge_count - network.vertex_count + parts
         degree = np.bincount(np.concatenate(network.ends(network.edges())), minlength=network.vertex_count)
         degree[kept.anchors] = 0
         strays = np.flatnonzero(degree == 1)

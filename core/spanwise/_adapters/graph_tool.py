@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from spanwise._model.result import Result
 
 
+_SCALAR_TYPES = ("bool", "int16_t", "int32_t", "int64_t", "double")
+
+
 def to_network(graph: Any, weight: Any = None, directed: bool | None = None, coordinates: Any = None) -> EdgeList:
     """The visible part of a graph or view, with vertex and edge indices as names."""
     vertices = graph.get_vertices().astype(np.int64)
@@ -43,6 +46,8 @@ def to_network(graph: Any, weight: Any = None, directed: bool | None = None, coo
         edge_names=indices,
         coordinates=_coordinates(graph, coordinates, vertices),
         crs=str(graph.gp["crs"]) if "crs" in graph.gp else None,
+        vertex_attributes=_scalars(graph.vp, vertices, None),
+        edge_attributes=_scalars(graph.ep, indices, weight),
         origin=graph,
     )
 
@@ -127,6 +132,13 @@ def edge_property(result: Result, what: str) -> Any:
     made.a[:] = elsewhere
     made.a[np.array(result.network.edge_names(chains.edges), np.int64)] = values
     return made
+
+
+def _scalars(properties: Any, indices: np.ndarray, skipped: Any) -> dict[str, np.ndarray]:
+    scalar = {
+        name: prop for name, prop in properties.items() if prop.value_type() in _SCALAR_TYPES and prop is not skipped
+    }
+    return {name: np.asarray(prop.a)[indices] for name, prop in scalar.items() if prop.is_writable()}
 
 
 def _values(graph: Any, prop: Any, key_type: str) -> np.ndarray:

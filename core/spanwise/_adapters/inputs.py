@@ -15,6 +15,7 @@ from spanwise._adapters.sites import place_pairs, place_root, place_sites
 from spanwise._files.reading import read
 from spanwise._model.edge_list import EdgeList
 from spanwise._model.network import Network
+from spanwise._model.point_cloud import PointCloud
 from spanwise._model.problem import Problem
 from spanwise._model.raster import Raster
 from spanwise._plugins.registry import Registry
@@ -31,6 +32,7 @@ def as_problem(
     directed: bool | None = None,
     coordinates: Any = None,
     registry: Registry | None = None,
+    **reading: Any,
 ) -> Problem:
     """A problem from a network in any form and what is asked of it.
 
@@ -40,9 +42,10 @@ def as_problem(
     ``terminals`` are vertex names, `Site` objects, a mapping of vertex names to levels, or paths of tables.
     Without them every vertex is a terminal. ``pairs`` is the path of a table or rows of
     ``(origin, destination[, weight[, stretch]])``. ``weight`` and ``coordinates`` name an attribute, property
-    or column; a named one that is missing is an error.
+    or column; a named one that is missing is an error. ``reading`` are the options of a file's reader; with
+    ``radius`` or ``neighbours`` among them, an array is read as rows of points.
     """
-    given = {"weight": weight, "directed": directed, "coordinates": coordinates}
+    given = {"weight": weight, "directed": directed, "coordinates": coordinates, **reading}
     options = {name: value for name, value in given.items() if value is not None}
     if isinstance(source, str | os.PathLike):
         if isinstance(coordinates, os.PathLike):
@@ -68,16 +71,21 @@ def as_problem(
 
 
 def _network(source: Any, options: dict[str, Any]) -> Network:
-    if _is_instance(source, "graph_tool", "Graph"):
-        return graph_tool.to_network(source, **options)
-    if _is_instance(source, "networkx", "Graph"):
-        return networkx.to_network(source, **options)
+    for library, adapter in (("graph_tool", graph_tool), ("networkx", networkx)):
+        if _is_instance(source, library, "Graph"):
+            own = {name: options.pop(name) for name in ("weight", "directed", "coordinates") if name in options}
+            _refuse(options, graph := adapter.to_network(source, **own), "a graph in memory")
+            return graph
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
         network: Network = scipy.to_network(source, options.pop("directed", None), options.pop("coordinates", None))
     elif isinstance(source, tuple) and len(source) in (2, 3):
         network = _from_columns(source, options.pop("directed", False), options.pop("coordinates", None))
+    elif isinstance(source, np.ndarray) and "neighbours" in options:
+        network = PointCloud(source, 0).nearest(options.pop("neighbours"))
+    elif isinstance(source, np.ndarray) and "radius" in options:
+        network = PointCloud(source, options.pop("radius"))
     elif isinstance(source, np.ndarray):
-        network = Raster(source)
+        network = Raster(source, **{name: options.pop(name) for name in ("crs", "nodata") if name in options})
     elif isinstance(source, Network):
         network = source
     else:

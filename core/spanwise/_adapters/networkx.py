@@ -25,6 +25,10 @@ def to_network(graph: Any, weight: Any = None, directed: bool | None = None, coo
         edge_names=[edge[:-1] for edge in edges],
         coordinates=_coordinates(graph, coordinates),
         crs=str(graph.graph["crs"]) if graph.graph.get("crs") else None,
+        vertex_attributes={"radius": [data.get("radius") for data in graph.nodes.values()]}
+        if any("radius" in data for data in graph.nodes.values())
+        else None,
+        edge_attributes={other: [edge[-1].get(other) for edge in edges] for other in sorted(present - {name})},
         origin=graph,
     )
 

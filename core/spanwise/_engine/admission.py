@@ -51,13 +51,14 @@ def check_reachable(problem: Problem, context: Context) -> None:
 
 def _unreachable(problem: Problem, context: Context) -> str | None:
     terminals, network = problem.terminals, problem.network
-    cause = "nodata surrounds it" if network.grid else "no path leads there"
     if problem.pairs is not None or (network.directed and problem.root is None):
         missing = np.argwhere(_has_no_path(problem, context))
         if not len(missing):
             return None
         origin, destination = (problem.describe(vertex) for vertex in terminals[missing[0]])
-        return f"{destination!r} is cut off from {origin!r} ({cause}): connect them or leave the pair out"
+        return (
+            f"{destination!r} is cut off from {origin!r} ({network.why_cut_off()}): connect them or leave the pair out"
+        )
     if network.directed:
         from spanwise.search import Search
 
@@ -76,8 +77,8 @@ def _unreachable(problem: Problem, context: Context) -> str | None:
     others = ", ".join(repr(problem.describe(vertex)) for vertex in stranded[1:4])
     more = f"; likewise {others}{' and more' * (len(stranded) > 4)}" if others else ""
     return (
-        f"site {problem.describe(stranded[0])!r} is cut off from {problem.describe(anchor)!r} ({cause}){more}: "
-        "move it, connect it or leave it out"
+        f"site {problem.describe(stranded[0])!r} is cut off from {problem.describe(anchor)!r} "
+        f"({network.why_cut_off()}){more}: move it, connect it or leave it out"
     )
 
 

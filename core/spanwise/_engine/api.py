@@ -12,7 +12,7 @@ from spanwise._engine.checking import assess, run_evaluator
 from spanwise._engine.context import Context, Progress
 from spanwise._engine.solve import solve
 from spanwise._model.result import Evaluation, Result
-from spanwise._plugins.options import construct
+from spanwise._plugins.options import construct, parameters_of
 from spanwise._plugins.protocols import Evaluator, Sparsifier
 from spanwise._plugins.registry import Kind, Registry, validate_plugin
 from spanwise._support.errors import InputError
@@ -40,12 +40,14 @@ def sparsify(
     """Shrink a network to the links that matter between its terminals, and check the guarantee.
 
     ``source`` to ``coordinates`` are as for `as_problem`; a `Result` as the source is shrunk further.
-    ``method`` is a registered name or a sparsifier, and ``parameters`` are its own, such as ``stretch``.
+    ``method`` is a registered name or a sparsifier, and ``parameters`` are its own, such as ``stretch``, or
+    those of a reader, such as ``radius``.
     ``evaluate`` adds evaluators to the method's usual ones. The rest make the `Context`.
 
     Raises `InputError` for what cannot be used, and `GuaranteeError` if the check fails.
     """
     context = Context(seed=seed, workers=workers, executor=executor, progress=progress, registry=registry)
+    reading = take_reader_options(parameters, [method], context)
     sparsifier = resolve("sparsifier", method, parameters, context)
     asked = known_evaluators(evaluate, context)
     problem = as_problem(
@@ -57,6 +59,7 @@ def sparsify(
         directed=directed,
         coordinates=coordinates,
         registry=registry,
+        **reading,
     )
     if isinstance(source, Result):
         result = solve_within(source, problem, sparsifier, context)
@@ -83,6 +86,15 @@ def resolve(kind: Kind, choice: Any, parameters: Mapping[str, Any], context: Con
     if parameters:
         raise InputError(f"{choice.name} is already built, so give {', '.join(parameters)} to its constructor")
     return choice
+
+
+def take_reader_options(parameters: dict[str, Any], methods: Iterable[Any], context: Context) -> dict[str, Any]:
+    """Move out of ``parameters`` those that belong to a reader and to none of the methods."""
+    registry = context.registry
+    classes = (registry.get("sparsifier", method) if isinstance(method, str) else method for method in methods)
+    own = {name for plugin in classes for name in parameters_of(plugin if isinstance(plugin, type) else type(plugin))}
+    of_readers = {name for reader in registry.names("reader") for name in parameters_of(registry.get("reader", reader))}
+    return {name: parameters.pop(name) for name in list(parameters) if name in {*of_readers, "format"} - own}
 
 
 def known_evaluators(choices: Iterable[str | Evaluator], context: Context) -> list[str | Evaluator]:

@@ -11,6 +11,7 @@ from spanwise._adapters.graph_tool import release_export
 from spanwise._engine.admission import check_reachable, check_traits
 from spanwise._engine.answers import read_answer
 from spanwise._engine.context import Context
+from spanwise._model.point_cloud import PointCloud
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
 from spanwise._plugins.options import values_of
@@ -22,6 +23,7 @@ def solve(problem: Problem, sparsifier: Sparsifier, context: Context | None = No
     """Run a sparsifier on a problem without evaluating the result: how one method calls another."""
     context = context or Context()
     check_traits(problem, sparsifier, context)
+    problem = as_taken_by(problem, sparsifier)
     check_reachable(problem if sparsifier.traits.pairs else _all_pairs(problem), context)
     if _asks_nothing(problem, sparsifier):
         answer: Any = Selection()
@@ -44,6 +46,16 @@ def solve(problem: Problem, sparsifier: Sparsifier, context: Context | None = No
         guarantee=selection.guarantee or sparsifier.guarantee,
         details=dict(selection.details),
     )
+
+
+def as_taken_by(problem: Problem, *sparsifiers: Sparsifier) -> Problem:
+    """The problem with a point cloud expanded, unless all the methods can do without."""
+    network = problem.network
+    if not isinstance(network, PointCloud) or all(sparsifier.traits.points for sparsifier in sparsifiers):
+        return problem
+    if problem.pairs is None:  # Only the cloud can say what radius would do.
+        check_reachable(problem, Context())
+    return problem.remember("expanded", lambda: attrs.evolve(problem, network=network.expanded()))
 
 
 def _all_pairs(problem: Problem) -> Problem:

@@ -10,6 +10,7 @@ from typing import Any
 
 import attrs
 
+from spanwise._files.text import marked_encoding
 from spanwise._model.network import Network
 from spanwise._model.problem import Problem
 from spanwise._plugins.options import parameters_of
@@ -64,10 +65,11 @@ def _head(path: Path) -> bytes:
         head = file.read(_HEAD_BYTES)
     if not head:
         raise InputError("the file is empty")
-    if not head.startswith(b"\x1f\x8b"):
-        return head
-    try:
-        with gzip.open(path) as packed:
-            return packed.read(_HEAD_BYTES)
-    except (EOFError, zlib.error) as error:
-        raise InputError(f"the compressed file is damaged or cut short: {error}") from error
+    if head.startswith(b"\x1f\x8b"):
+        try:
+            with gzip.open(path) as packed:
+                head = packed.read(_HEAD_BYTES)
+        except (EOFError, zlib.error) as error:
+            raise InputError(f"the compressed file is damaged or cut short: {error}") from error
+    encoding = marked_encoding(head)  # Readers look for ASCII, whatever the text is saved in.
+    return head if encoding is None else head.decode(encoding, errors="replace").encode()

@@ -8,6 +8,7 @@ import itertools
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -94,6 +95,19 @@ class Table:
             raise InputError(f"{self.place(row)}, column {heading!r}{subject}: {error}") from None
         return values
 
+    def others(self) -> dict[str, Any]:
+        """The columns that were not asked for, by heading: as numbers where all are, and otherwise as text."""
+        columns: dict[str, Any] = {}
+        for position, heading in enumerate(self.header):
+            if heading and position not in self._positions.values():
+                cells = [row[position].strip() for row in self._rows]
+                try:
+                    is_code = any(re.match(r"0\d", cell) for cell in cells)
+                    columns[heading] = cells if is_code else parse_numbers(cells, self._delimiter)
+                except NumberError:
+                    columns[heading] = cells
+        return columns
+
     def points(self, *columns: str) -> np.ndarray:
         """Columns of numbers, side by side."""
         return np.column_stack([self.numbers(column) for column in columns])
@@ -121,6 +135,8 @@ def read_table(path: Path, columns: Columns, needs: Needs, headless: Needs = ())
 
 
 def _read_headless(path: Path, text: str, layouts: Needs) -> Table | None:
+    if min(map(len, layouts)) > 1:  # A lone number above the rows is a count or a code.
+        text = re.sub(r"\A(\s*)-?\d+[ \t]*(?=\n)", r"\1", text)
     first = re.search(r"^[ \t]*[^#%\s].*", text, re.MULTILINE)
     if first is None or re.search(r"[^-+.,;|\d\seE]", first[0]) or not re.search(r"\d", first[0]):
         return None

@@ -11,9 +11,10 @@ import numpy as np
 
 from spanwise._adapters.inputs import as_problem
 from spanwise._engine.answers import read_edges
-from spanwise._engine.api import known_evaluators, resolve
+from spanwise._engine.api import known_evaluators, resolve, take_reader_options
 from spanwise._engine.checking import assess
 from spanwise._engine.context import Context, Progress
+from spanwise._engine.solve import as_taken_by
 from spanwise._levels.costs import LevelCost, level_costs
 from spanwise._levels.rounding import Rounding
 from spanwise._levels.tiers import Tiers
@@ -64,10 +65,11 @@ def sparsify_levels(
     """
     context = Context(seed=seed, workers=workers, executor=executor, progress=progress, registry=registry)
     by_level = method if isinstance(method, Mapping) else {1: method}
+    reading = take_reader_options(parameters, by_level.values(), context)
     methods = {level: for_levels(choice, parameters, context) for level, choice in by_level.items()}
     chosen, asked = choose_strategy(strategy, rounding, context), known_evaluators(evaluate, context)
     options = {"weight": weight, "directed": directed, "coordinates": coordinates, "registry": registry}
-    problem = as_problem(source, terminals, pairs=pairs, root=root, **options)
+    problem = as_problem(source, terminals, pairs=pairs, root=root, **options, **reading)
     return assess(solve_levels(problem, methods, chosen, level_cost, merge, context), context, check=check, asked=asked)
 
 
@@ -103,6 +105,7 @@ def solve_levels(
     if 1 not in methods or not set(methods) <= set(range(1, top + 1)):
         raise InputError(f"methods are needed for level 1 and allowed up to level {top}, not for {list(methods)}")
     by_level = [methods[max(given for given in methods if given <= level)] for level in range(1, top + 1)]
+    problem = as_taken_by(problem, *by_level)
     merges = {method.traits.merge for method in by_level}
     operator = resolve("merge_operator", merge or (merges.pop() if len(merges) == 1 else "union"), {}, context)
     tiers = Tiers(problem, by_level, level_costs(level_cost, top), operator, context)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,6 +40,8 @@ class EdgeList(Network):
         coordinates: ArrayLike | None = None,
         crs: str | None = None,
         grid: Grid | None = None,
+        vertex_attributes: Mapping[str, Any] | None = None,
+        edge_attributes: Mapping[str, Any] | None = None,
         origin: Any = None,
     ) -> None:
         self._sources, self._targets = _vertex_numbers(sources), _vertex_numbers(targets)
@@ -55,8 +57,17 @@ class EdgeList(Network):
         self._flat: dict[bool, Adjacency] = {}
         if needed > self.vertex_count or any(count != self.vertex_count for count in by_vertex):
             raise InputError(f"the edges, names and coordinates do not all fit {self.vertex_count} vertices")
+        self.vertex_attributes = _columns(vertex_attributes, self.vertex_count, "vertex")
+        self.edge_attributes = _columns(edge_attributes, self.edge_count, "edge")
         self._check_edges()
         self._check_coordinates()
+
+    def replace(self, **changes: Any) -> EdgeList:
+        """A copy with other values for some of the constructor's arguments."""
+        own = ("sources", "targets", "weights", "vertex_names", "edge_names", "coordinates")
+        shared = ("vertex_count", "directed", "crs", "grid", "vertex_attributes", "edge_attributes", "origin")
+        current = {name: getattr(self, f"_{name}") for name in own} | {name: getattr(self, name) for name in shared}
+        return EdgeList(**(current | changes))
 
     @classmethod
     def from_names(cls, sources: Names, targets: Names, weights: ArrayLike | None = None, **details: Any) -> EdgeList:
@@ -177,6 +188,8 @@ def subnetwork(network: Network, edges: np.ndarray, extra: np.ndarray | None) ->
         coordinates=network.coordinates(vertices) if network.has_coordinates else None,
         crs=network.crs,
         grid=network.grid,
+        vertex_attributes={name: column[vertices] for name, column in network.vertex_attributes.items()},
+        edge_attributes={name: column[edges] for name, column in network.edge_attributes.items()},
     )
     return part, vertices
 
@@ -193,6 +206,16 @@ def _floats(values: ArrayLike, what: str) -> np.ndarray:
         return frozen(values, np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be numbers: {error}") from None
+
+
+def _columns(given: Mapping[str, Any] | None, count: int, what: str) -> dict[str, np.ndarray]:
+    columns = {}
+    for name, values in (given or {}).items():
+        if len(values) != count:
+            raise InputError(f"the {what} attribute {name!r} has {len(values)} values, not {count}")
+        is_plain = isinstance(values, np.ndarray) or all(isinstance(value, int | float) for value in values)
+        columns[name] = frozen(values if is_plain else np.fromiter(values, object, count))
+    return columns
 
 
 def _names(names: Names | None) -> np.ndarray | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import abc
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -29,6 +29,8 @@ class Network(abc.ABC):
     crs: str | None = None
     grid: Grid | None = None  # Set where vertices are cells of a map.
     has_coordinates: bool = False
+    vertex_attributes: Mapping[str, np.ndarray] = {}  # Further columns of the input, by number.
+    edge_attributes: Mapping[str, np.ndarray] = {}
     origin: Any = None  # The caller's own graph object, if the network was made from one.
 
     @abc.abstractmethod
@@ -77,6 +79,10 @@ class Network(abc.ABC):
 
         The arrays are shared: do not write to them.
         """
+
+    def why_cut_off(self) -> str:
+        """For a message: what keeps some vertices from reaching others."""
+        return "nodata lies between" if self.grid else "no path leads there"
 
     def edges_among(self, vertices: np.ndarray) -> np.ndarray:
         """The edges with both ends among some vertices, which are given in rising order."""

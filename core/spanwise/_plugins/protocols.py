@@ -28,6 +28,7 @@ class Traits:
     undirected: bool = True
     needs_coordinates: bool = False
     needs_root: bool = False
+    points: bool = False  # It takes a `PointCloud` as it is; otherwise it is given the expanded edges.
     all_vertices: bool = False  # It serves every vertex, so it runs however few the terminals are.
     pairs: bool = False  # It honours a table of pairs; otherwise it serves all pairs of their ends.
     pair_stretches: bool = True  # With ``pairs``: it also honours the stretch of each.

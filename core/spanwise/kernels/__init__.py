@@ -17,13 +17,20 @@ from spanwise.kernels.graphs import (
     other_end,
 )
 from spanwise.kernels.heap import heap_pop, heap_push
+from spanwise.kernels.points import Arcs, Cloud, list_arcs, new_arcs
 from spanwise.kernels.sets import find_set
+from spanwise.kernels.tradeoff import Lengths, Rooted, TreeGrower
 
 __all__ = [
     "Adjacency",
+    "Arcs",
+    "Cloud",
     "Graph",
     "Lattice",
+    "Lengths",
+    "Rooted",
     "Steering",
+    "TreeGrower",
     "Workspace",
     "append_arc",
     "arc",
@@ -34,6 +41,8 @@ __all__ = [
     "heap_pop",
     "heap_push",
     "kernel",
+    "list_arcs",
+    "new_arcs",
     "new_workspace",
     "other_end",
     "trace",

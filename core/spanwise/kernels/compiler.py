@@ -41,7 +41,7 @@ def _ignore_literals(compiled: Any) -> None:
 
 def _fingerprint(module_name: str) -> int:
     """A checksum of a module's source and that of every module it takes kernels from."""
-    names = {module_name, "spanwise.kernels.graphs"}
+    names = {module_name, "spanwise.kernels.graphs", "spanwise.kernels.points"}
     pending = [module_name]
     while pending:
         for value in list(getattr(sys.modules.get(pending.pop()), "__dict__", {}).values()):

@@ -24,10 +24,6 @@ class Solution(NamedTuple):
     finished: bool
 
 
-def deadline_after(seconds: float | None) -> float:
-    return np.inf if seconds is None else time.monotonic() + seconds
-
-
 def refuse_if_large(variables: float, instead: str) -> None:
     if variables > MOST_VARIABLES:
         raise InputError(

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib import colormaps, colors, patheffects, ticker, transforms
 from matplotlib.collections import LineCollection
 
-from spanwise import Network, Result, is_geographic
+from spanwise import Network, PointCloud, Result, is_geographic
+from spanwise_plugins.formats.drawing_3d import draw_in_space
 from spanwise_plugins.formats.features import link_lines, split_lines
 
 _ROUTE_COLOUR, _SITE_COLOUR = "#0b4f9e", "#d7301f"
@@ -21,12 +22,21 @@ _LABEL_POINTS = 7.5
 
 def map_aspect(network: Network) -> float:
     """The height of the map over its width."""
+    if network.coordinates(np.zeros(0, np.int64)).shape[1] == 3:
+        return 0.85
     extent = np.ptp(_outline(network), axis=0)
     return float(extent[1] * _y_scale(network) / extent[0]) if extent.all() else 1.0
 
 
-def draw_map(axes: Any, result: Result) -> None:
+def draw_map(figure: Any, result: Result) -> None:
+    """Fill a figure or subfigure with one map, in space if the vertices have three coordinates."""
     network = result.network
+    is_flat = network.coordinates(np.zeros(0, np.int64)).shape[1] == 2
+    axes = figure.add_subplot(projection=None if is_flat else "3d")
+    axes.set_title(_title(result), loc="left", fontsize=11, parse_math=False)
+    if not is_flat:
+        draw_in_space(axes, result)
+        return
     _draw_background(axes, network)
     _draw_routes(axes, result)
     outline = _outline(network)
@@ -40,7 +50,9 @@ def draw_map(axes: Any, result: Result) -> None:
     axes.set(xlabel=names[0], ylabel=names[1])
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.tick_params(labelsize=8)
-    axes.set_title(_title(result), loc="left", fontsize=11, parse_math=False)
+    if result.problem.root is not None:
+        root = network.coordinates(np.array([result.problem.root]))
+        axes.scatter(*root.T, s=220, c=_SITE_COLOUR, marker="*", edgecolors="white", linewidths=0.8, zorder=6)
     _draw_sites(axes, result)
 
 
@@ -65,7 +77,9 @@ def _y_scale(network: Network) -> float:
 def _draw_background(axes: Any, network: Network) -> None:
     surface = network.surface()
     if surface is None or network.grid is None:
-        if network.edge_count <= _MOST_BACKGROUND_EDGES:
+        if isinstance(network, PointCloud):
+            axes.scatter(*_outline(network).T, s=2, c="#c9c9c9", linewidths=0)
+        elif network.edge_count <= _MOST_BACKGROUND_EDGES:
             ends = [network.coordinates(end)[:, :2] for end in network.ends(network.edges())]
             axes.add_collection(LineCollection(np.stack(ends, axis=1), colors="#c9c9c9", linewidths=0.5))
         return

@@ -24,7 +24,7 @@ _ENDS = {
     ),
 }  # fmt: skip
 _HEADLESS = [("source", "target"), ("source", "target", "weight"), ("row", "source", "target", "weight")]
-_WEIGHT_HEADINGS = ("weight", "cost", "length", "distance", "dist", "w")
+_WEIGHT_HEADINGS = ("weight", "cost", "length", "distance", "dist", "w", "cable", "cablelength")
 
 
 @attrs.frozen
@@ -58,7 +58,7 @@ class EdgeTableReader:
                 f"{table.place(row)}: the edge from {sources[row]} to {targets[row]} has weight {weights[row]:g}: "
                 "weights must be at least 0, so correct it or remove the row"
             )
-        network = EdgeList.from_names(sources, targets, weights, directed=self.directed)
+        network = EdgeList.from_names(sources, targets, weights, directed=self.directed, edge_attributes=table.others())
         return with_coordinates(network, self.coordinates, self.crs)
 
     def _weights(self, table: Table) -> np.ndarray:

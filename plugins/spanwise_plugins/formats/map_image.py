@@ -31,5 +31,5 @@ class MapWriter:
         figure = Figure(
             figsize=(11, 1.2 + 8.8 * min(max(map_aspect(result.network), 0.35), 1.25)), layout="constrained"
         )
-        draw_map(figure.add_subplot(), result)
+        draw_map(figure, result)
         figure.savefig(path, dpi=150)

@@ -67,7 +67,7 @@ class AsciiGridReader:
 
     @staticmethod
     def recognises(head: bytes) -> bool:
-        return re.match(rb"(\xef\xbb\xbf)?\s*n(cols|rows)[ \t]+\d", head, re.IGNORECASE) is not None
+        return re.match(rb"\s*n(cols|rows)[ \t]+\d", head, re.IGNORECASE) is not None
 
     def read(self, path: Path) -> Raster:
         header = GridHeader.parse(path, read_text(path))

@@ -40,7 +40,7 @@ class SimccsReader:
 
     @staticmethod
     def recognises(head: bytes) -> bool:
-        return re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*all ?nodes", head.replace(b"\0", b""), re.I) is not None
+        return re.match(rb"\s*all ?nodes", head, re.IGNORECASE) is not None
 
     def read(self, path: Path) -> EdgeList:
         arcs = read_arcs(path)

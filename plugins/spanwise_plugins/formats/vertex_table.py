@@ -28,16 +28,7 @@ def with_coordinates(network: EdgeList, given: str | os.PathLike[str] | None, cr
         rows = [row_of[str(name)] for name in own_names]
     except KeyError as missing:
         raise InputError(f"{path}: vertex {missing} has no row, but every vertex needs coordinates") from None
-    edges = network.edges()
-    placed = EdgeList(
-        *network.ends(edges),
-        network.weights(edges),
-        directed=network.directed,
-        vertex_names=own_names,
-        coordinates=points[rows],
-        crs=crs or own_crs,
-    )
-    return Problem(placed, files=(path,))
+    return Problem(network.replace(coordinates=points[rows], crs=crs or own_crs), files=(path,))
 
 
 def _read_table(path: Path) -> tuple[list[str], np.ndarray, str | None]:

@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from spanwise import Context, EdgeList, InputError, Problem, Selection, Terminal
-from spanwise_plugins.common.milp import Model, deadline_after, proof, refuse_if_large
+from spanwise_plugins.common.deadlines import deadline_after
+from spanwise_plugins.common.milp import Model, proof, refuse_if_large
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.min_length import Goal, least_error
 from spanwise_plugins.reduction.min_size import fewest_links

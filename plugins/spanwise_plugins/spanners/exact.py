@@ -25,7 +25,8 @@ class ExactSpanner(Distorted):
     time_limit: float | None = option(None, above=0, help="Seconds until the best so far is returned, with its gap.")
 
     def sparsify(self, problem: Problem, context: Context) -> Selection:
-        from spanwise_plugins.common.milp import deadline_after, proof
+        from spanwise_plugins.common.deadlines import deadline_after
+        from spanwise_plugins.common.milp import proof
         from spanwise_plugins.spanners.flow_model import Demand, FlowModel
         from spanwise_plugins.spanners.subset_search import light_spanner
 
@@ -46,7 +47,8 @@ class ExactLevels:
     name: ClassVar[str] = "exact"
 
     def plan(self, tiers: Tiers) -> Plan:
-        from spanwise_plugins.common.milp import deadline_after, proof
+        from spanwise_plugins.common.deadlines import deadline_after
+        from spanwise_plugins.common.milp import proof
         from spanwise_plugins.spanners.flow_model import Demand, FlowModel
 
         context, demands = tiers.context, []

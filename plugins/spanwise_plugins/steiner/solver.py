@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from typing import Any
 
 import numpy as np
 
 from spanwise import Context, Problem, Selection, prune
 from spanwise.search import Search
+from spanwise_plugins.common.deadlines import deadline_after
 from spanwise_plugins.common.forests import forest_of
 from spanwise_plugins.steiner import construct
 
@@ -17,7 +17,7 @@ _MOST_CELLS = 250_000  # On a larger raster the local search keeps to this many 
 
 def steiner_tree(problem: Problem, algorithm: str, time_limit: float | None, context: Context) -> Selection:
     network, terminals = problem.network, problem.terminals
-    deadline = np.inf if time_limit is None else time.monotonic() + time_limit
+    deadline = deadline_after(time_limit)
     if len(terminals) == network.vertex_count:
         edges = network.edges()
         return Selection(forest_of(network, edges[np.argsort(problem.costs(edges), kind="stable")]))

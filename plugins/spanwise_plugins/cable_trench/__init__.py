@@ -1,0 +1,65 @@
+"""Cable-trench trees (Vasko et al., 2016)."""
+
+from __future__ import annotations
+
+from typing import ClassVar, Literal
+
+import attrs
+
+from spanwise import Context, Guarantee, InputError, Problem, Selection, Sparsifier, Traits, hookimpl, option
+
+
+@attrs.frozen
+class CableTrench:
+    """A tree from a root that balances the cable to each vertex against the trench they share (Vasko et al., 2016).
+
+    It costs --cable times the sum of all paths from the root, plus --trench times the tree's length. With terminals,
+    only they need a cable and the other vertices are optional. The default anneals the tree by moving and re-rooting
+    subtrees, in time linear in the edges; the next four are the paper's, and exact is its integer program.
+    """
+
+    name: ClassVar[str] = "cable-trench"
+    traits: ClassVar[Traits] = Traits(needs_root=True, points=True, merge="tree", evaluators=("cable-trench",))
+
+    cable: float = option(1.0, at_least=0, help="The cost of a unit length of cable.")
+    trench: float = option(1.0, at_least=0, help="The cost of a unit length of trench.")
+    algorithm: Literal["local-search", "mod-prim", "semi-greedy", "stochastic", "best-prim", "exact"] = option(
+        "local-search", help="How to find the tree."
+    )
+    trench_weight: str | None = option(
+        None, help="The column or attribute of trench lengths.  [default: 'trench' if there is one, else the weight]"
+    )
+    murray: bool = option(True, help="Where vertices have radii, take lengths by Murray's law.")
+    passes: int = option(30, at_least=1, help="How many trees semi-greedy and stochastic each build.")
+    time_limit: float | None = option(
+        None, above=0, help="Seconds to keep searching on all workers; for exact, when to give up the proof."
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.time_limit is not None and self.algorithm not in ("local-search", "exact"):
+            raise InputError(f"{self.algorithm} builds a fixed number of trees, so it has no use for a time limit")
+
+    @property
+    def guarantee(self) -> Guarantee:
+        return Guarantee.tree()
+
+    def sparsify(self, problem: Problem, context: Context) -> Selection:
+        from spanwise_plugins.cable_trench.job import Job
+        from spanwise_plugins.cable_trench.published import published_tree
+        from spanwise_plugins.cable_trench.search import searched_tree
+        from spanwise_plugins.common.deadlines import deadline_after
+
+        deadline = deadline_after(self.time_limit)
+        job = Job.of(problem, self.cable, self.trench, self.trench_weight, self.murray)
+        if self.algorithm == "exact":
+            from spanwise_plugins.cable_trench.exact import exact_tree
+
+            return exact_tree(job, deadline, context)
+        if self.algorithm == "local-search":
+            return Selection(job.edges(searched_tree(job, deadline, context)))
+        return Selection(job.edges(published_tree(job, self.algorithm, self.passes, context)))
+
+
+@hookimpl
+def spanwise_sparsifiers() -> list[type[Sparsifier]]:
+    return [CableTrench]
