@@ -9,9 +9,7 @@ import numpy as np
 
 from spanwise_plugins.common import pair_kernels
 from spanwise_plugins.common.pair_kernels import DETOUR, STEPS, VIOLATIONS, PairState
-
-# Summing a path in another order moves its length by this much at most. Checks allow a thousand times more.
-ROUNDING = 1e-12
+from spanwise_plugins.common.rounding import ROUNDING
 
 
 class PairTable:

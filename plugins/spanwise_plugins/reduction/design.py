@@ -7,7 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from spanwise.kernels import kernel
-from spanwise_plugins.common.pair_table import ROUNDING, PairTable
+from spanwise_plugins.common.pair_table import PairTable
+from spanwise_plugins.common.rounding import ROUNDING
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.condense import bypass_adds_no_arc
 

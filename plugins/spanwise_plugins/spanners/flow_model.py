@@ -13,15 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from spanwise import Context, Distortion, Problem
-from spanwise.search import Search
+from spanwise_plugins.common.flows import NO_LIMIT, FlowArcs
 from spanwise_plugins.common.milp import Model, refuse_if_large
-from spanwise_plugins.common.pair_table import ROUNDING
+from spanwise_plugins.common.rounding import ROUNDING
 from spanwise_plugins.spanners.subset_search import light_spanner
 
 _SAMPLED_PAIRS = 8
 _FIRST_PAIRS_PER_TERMINAL = 3
 _INSTEAD = "gss --minimize weight"
-_NO_LIMIT = 1e300
 
 
 class Demand(NamedTuple):
@@ -51,34 +50,14 @@ class Demand(NamedTuple):
         terminals = problem.terminals
         refuse_if_large(2 * problem.network.edge_count * len(terminals), "the refine strategy")
         limits = np.full((len(terminals), len(terminals)), np.inf)
-        limits[terminals == root, terminals != root] = _NO_LIMIT
+        limits[terminals == root, terminals != root] = NO_LIMIT
         return cls(problem, limits, step)
-
-
-class _Arcs:
-    """A network's edges as arcs, with the ones that a pair could use."""
-
-    def __init__(self, problem: Problem) -> None:
-        network = problem.network
-        refuse_if_large(2 * network.edge_count, _INSTEAD)
-        self.edges = network.edges()
-        tails, heads = network.ends(self.edges)
-        self.position = np.arange(len(self.edges))  # of each arc's edge among `edges`
-        if not network.directed:
-            tails, heads, self.position = np.r_[tails, heads], np.r_[heads, tails], np.tile(self.position, 2)
-        self.tails, self.heads, self.weights = tails, heads, network.weights(self.edges)[self.position]
-        self.forward, self._backward = Search(network), Search(network, reverse=True)
-
-    def usable(self, origin: int, destination: int, limit: float) -> np.ndarray:
-        """The arcs on some walk within the limit."""
-        through = self.forward.run(origin)[self.tails] + self.weights + self._backward.run(destination)[self.heads]
-        is_forward = (self.heads != origin) & (self.tails != destination) & (self.tails != self.heads)
-        return np.flatnonzero((through <= limit * (1 + ROUNDING)) & is_forward)
 
 
 def _refuse_if_large(problem: Problem, bound: Distortion, pair_count: float, by_edge: bool, context: Context) -> None:
     """Judge the size from a few pairs, before the distances between all are computed."""
-    arcs, random, terminals = _Arcs(problem), context.random(), problem.terminals
+    refuse_if_large(2 * problem.network.edge_count, _INSTEAD)
+    arcs, random, terminals = FlowArcs(problem.network), context.random(), problem.terminals
     if not pair_count:
         return
     if by_edge:
@@ -102,7 +81,7 @@ class FlowModel:
         self, demands: list[Demand], context: Context, *, rooted: bool = False, costs: np.ndarray | None = None
     ) -> None:
         self._demands, self._context, self._rooted = demands, context, rooted
-        self._arcs = _Arcs(demands[0].problem)
+        self._arcs = FlowArcs(demands[0].problem.network)
         self._costs = demands[0].problem.costs(self._arcs.edges) if costs is None else costs
         self._modelled: set[tuple[int, int, int]] = set()
 
@@ -162,19 +141,7 @@ class FlowModel:
             else:
                 self._modelled.add((level, first, second))
                 gate_of = usable if self._rooted else arcs.position[usable]
-                self._add_flow(model, gates[gate_of], usable, terminals[first], terminals[second], limit)
-
-    def _add_flow(
-        self, model: Model, gates: np.ndarray, usable: np.ndarray, origin: int, destination: int, limit: float
-    ) -> None:
-        arcs, flow = self._arcs, model.variables(np.zeros(len(usable)))
-        vertices, ends = np.unique(np.r_[arcs.tails[usable], arcs.heads[usable]], return_inverse=True)
-        supply = 1.0 * (vertices == origin) - (vertices == destination)
-        model.constrain(len(vertices), (ends.reshape(2, -1), flow, [[1], [-1]]), lower=supply, upper=supply)
-        columns, rows = np.unique(gates, return_inverse=True)
-        model.constrain(len(columns), (rows, flow, 1), (np.arange(len(columns)), columns, -1), upper=0)
-        if 0 < limit < _NO_LIMIT:
-            model.constrain(1, (0, flow, arcs.weights[usable] / limit), upper=1 + ROUNDING)
+                arcs.add_flow(model, gates[gate_of], usable, terminals[first], terminals[second], limit)
 
     def _repaired(self, layers: list[np.ndarray]) -> list[np.ndarray]:
         """Layers that serve every pair, made by adding to some that may not."""

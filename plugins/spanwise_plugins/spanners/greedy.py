@@ -29,6 +29,6 @@ class Greedy:
         return Guarantee.within(self.stretch, all_vertices=True)
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
-        from spanwise_plugins.spanners.greedy_kernel import greedy_edges
+        from spanwise_plugins.spanners.greedy_rule import greedy_edges
 
         return greedy_edges(problem.network, self.stretch, context)

@@ -39,7 +39,7 @@ class GreedySubsetSpanner(Distorted):
     prepass: bool = option(False, help="First prune to the greedy spanner of all vertices (Theorem 4).")
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
-        from spanwise_plugins.spanners.greedy_kernel import greedy_edges
+        from spanwise_plugins.spanners.greedy_rule import greedy_edges
         from spanwise_plugins.spanners.shortcuts import add_shortcuts
         from spanwise_plugins.spanners.subset_builder import SubsetBuilder
         from spanwise_plugins.spanners.subset_search import LocalSearch

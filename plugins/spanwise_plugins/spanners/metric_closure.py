@@ -26,7 +26,7 @@ class MetricClosure(Distorted):
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
         from spanwise_plugins.common.corridors import shared_shortest_paths
-        from spanwise_plugins.spanners.greedy_kernel import needed_edges
+        from spanwise_plugins.spanners.greedy_rule import needed_edges
 
         inner = None if self.inner == "greedy" else self._inner_method(problem, context)
         network, terminals = problem.network, problem.terminals

@@ -10,7 +10,7 @@ from spanwise import Context, Problem
 from spanwise.kernels import Steering
 from spanwise.search import Search
 from spanwise_plugins.common.draft import Draft
-from spanwise_plugins.common.pair_table import ROUNDING
+from spanwise_plugins.common.rounding import ROUNDING
 
 _PAIRS_PER_SCAN = 4096
 # The chance that two sites are joined in the tree of a random half of all sites falls by about this factor

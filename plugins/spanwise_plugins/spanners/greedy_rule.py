@@ -1,0 +1,21 @@
+"""The rule of the greedy spanner."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from spanwise import Context, Network
+from spanwise_plugins.common.growing import GrowingGraph
+from spanwise_plugins.common.rounding import ROUNDING
+
+
+def greedy_edges(network: Network, stretch: float, context: Context) -> np.ndarray:
+    """The edges of the greedy spanner, in rising order."""
+    return needed_edges(network, stretch * network.weights(network.edges()), context)
+
+
+def needed_edges(network: Network, limits: np.ndarray, context: Context) -> np.ndarray:
+    """Lightest first, the edges whose ends are not yet joined within that edge's limit."""
+    graph = GrowingGraph(network, limits * (1 + ROUNDING), context)
+    graph.complete(np.argsort(graph.weights, kind="stable"))
+    return network.edges()[graph.kept]
