@@ -10,6 +10,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import spanwise
 from spanwise import PointCloud, sparsify
+from spanwise_plugins.cable_trench import locality
 from support import cases, random_case
 
 ALGORITHMS = ["local-search", "mod-prim", "semi-greedy", "stochastic", "best-prim", "exact"]
@@ -190,3 +191,14 @@ def test_the_reference_costs_of_the_vessels(data):
         found = figures(sparsify(problem, "cable-trench", trench=trench, algorithm="mod-prim"))
         assert found["cost"] == pytest.approx(cost, abs=0.05)
         assert found["lower_bound"] == pytest.approx(64_217.634 + trench * 809.590, abs=0.1)
+
+
+@pytest.mark.parametrize("joining", [{"radius": 0.3}, {"neighbours": 8}])
+def test_renumbering_a_large_job_keeps_its_edges_and_radii(joining, write, monkeypatch):
+    rows = np.random.default_rng(4).uniform(0.1, 1, (200, 4))
+    problem = spanwise.as_problem(
+        write("p.xyz", "\n".join(" ".join(map(str, row)) for row in rows.tolist())), root=5, **joining
+    )
+    plain = figures(sparsify(problem, "cable-trench", trench=9))["cost"]
+    monkeypatch.setattr(locality, "_FITS_THE_CACHE", 0)
+    assert figures(sparsify(problem, "cable-trench", trench=9))["cost"] == pytest.approx(plain, rel=0.002)

@@ -45,6 +45,7 @@ class CableTrench:
 
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.cable_trench.job import Job
+        from spanwise_plugins.cable_trench.locality import localised
         from spanwise_plugins.cable_trench.published import published_tree
         from spanwise_plugins.cable_trench.search import searched_tree
         from spanwise_plugins.common.deadlines import deadline_after
@@ -56,7 +57,8 @@ class CableTrench:
 
             return exact_tree(job, deadline, context)
         if self.algorithm == "local-search":
-            return Selection(job.edges(searched_tree(job, deadline, context)))
+            job, restore = localised(job)
+            return Selection(restore(job.edges(searched_tree(job, deadline, context))))
         return Selection(job.edges(published_tree(job, self.algorithm, self.passes, context)))
 
 

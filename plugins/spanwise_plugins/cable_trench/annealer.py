@@ -12,7 +12,7 @@ from spanwise_plugins.cable_trench.job import Job, copy_of, lay_out
 from spanwise_plugins.cable_trench.moves import Candidates, State, choose_candidates, sweep
 from spanwise_plugins.cable_trench.slides import slide_forks
 
-_VERTICES_PER_BATCH = 16_384
+_VERTICES_PER_BATCH = 4096
 _TRIES_PER_HEAT, _SLIDES_PER_HEAT = 2, 8
 _FEWEST_MOVES = 3000
 _RECOMBINING = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0)

@@ -26,7 +26,7 @@ def searched_tree(job: Job, deadline: float, context: Context) -> Rooted:
     if not job.trench or (not job.cable and is_spanning and not np.ptp(lengths.trench_factor)):
         return job.grow(job.cable or 1.0 * (not job.trench), job.trench, context)
     # Most edges carry several cables, which MOD_PRIM does not reckon with: try it as if they did, and as if fewer.
-    starts = (job.grow(job.cable, job.trench * share, context) for share in (1, 0.2, 0.03, 0.003))
+    starts = context.map(_start, job, (1, 0.2, 0.03, 0.003), stage="Growing trees")
     best, direct = min(starts, key=job.cost), None
     if job.demand.mean() <= _FEW_TERMINALS or (not is_spanning and job.size <= _MOST_VERTICES_ANNEALED_IDLE):
         direct = job.grow(1.0, 0.0, context).depth
@@ -38,6 +38,10 @@ def searched_tree(job: Job, deadline: float, context: Context) -> Rooted:
             found.append(Annealer(job, context.random(rounds, 0), deadline, context).recombine([best, *found]))
         best, rounds = min(best, *found, key=job.cost), rounds + 1
     return best
+
+
+def _start(job: Job, trench_share: float) -> Rooted:
+    return job.grow(job.cable, job.trench * trench_share, Context())
 
 
 def _run(shared: tuple[Job, Context], task: tuple[Rooted, np.ndarray | None, int, float]) -> Rooted:

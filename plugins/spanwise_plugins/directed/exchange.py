@@ -80,7 +80,13 @@ def _newcomers(cover: Cover, kept: np.ndarray, uses: np.ndarray, random: np.rand
 def _no_detours(count: int) -> _Detours:
     following, user, version = (np.empty(4 * count, np.int32) for _ in range(3))
     return _Detours(
-        np.full(count, -1), np.zeros(count, np.int64), np.zeros(count, np.int64), following, user, version, np.zeros(1, np.int64)
+        np.full(count, -1),
+        np.zeros(count, np.int64),
+        np.zeros(count, np.int64),
+        following,
+        user,
+        version,
+        np.zeros(1, np.int64),
     )
 
 
