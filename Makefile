@@ -8,8 +8,9 @@ demo: setup
 	$(BIN)/spanwise demo
 
 test: lint
+	command -v chromium >/dev/null || sh scripts/apt-install.sh chromium
 	$(BIN)/python -c "import graph_tool"
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadgroup
 
 lint: setup
 	$(BIN)/ruff check .

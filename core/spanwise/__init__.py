@@ -2,20 +2,27 @@
 
     result = spanwise.sparsify(graph, "gss", terminals=[0, 5, 9], weight="cost", stretch=1.5)
 
-The names here and in `spanwise.search`, `spanwise.kernels`, `spanwise.tables` and `spanwise.hookspecs` are
+The names here and in `spanwise.search`, `spanwise.kernels`, `spanwise.tables`, `spanwise.testing` and
+ `spanwise.hookspecs` are
 the public interface. Packages that start with an underscore may change.
 """
 
 import logging as _logging
 
 from spanwise._adapters.inputs import as_problem
+from spanwise._compose.comparison import compare, sweep
+from spanwise._compose.judging import as_result
+from spanwise._compose.pipeline import ByLevel, Pipeline
 from spanwise._engine.api import evaluate, sparsify
 from spanwise._engine.context import Context
 from spanwise._engine.solve import solve
+from spanwise._files.archive import load
+from spanwise._files.curves import save_figure
 from spanwise._files.reading import read
 from spanwise._levels.engine import sparsify_levels
 from spanwise._levels.tiers import Tiers
 from spanwise._model.chains import Chains, collapse
+from spanwise._model.comparison import Comparison
 from spanwise._model.edge_list import EdgeList
 from spanwise._model.grid import Grid
 from spanwise._model.guarantee import Distortion, Guarantee
@@ -42,12 +49,15 @@ from spanwise._plugins.registry import Registry
 from spanwise._support.crs import is_geographic, reproject
 from spanwise._support.errors import GuaranteeError, InputError, MissingExtraError, PluginError, SpanwiseError
 from spanwise._support.extras import require
+from spanwise._support.memory import require_memory
 from spanwise.hookspecs import hookimpl
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ByLevel",
     "Chains",
+    "Comparison",
     "Context",
     "Distortion",
     "EdgeList",
@@ -61,6 +71,7 @@ __all__ = [
     "MergeOperator",
     "MissingExtraError",
     "Network",
+    "Pipeline",
     "Plan",
     "PluginError",
     "PointCloud",
@@ -79,18 +90,24 @@ __all__ = [
     "Traits",
     "Writer",
     "as_problem",
+    "as_result",
     "collapse",
+    "compare",
     "evaluate",
     "hookimpl",
     "is_geographic",
+    "load",
     "option",
     "prune",
     "read",
     "reproject",
     "require",
+    "require_memory",
+    "save_figure",
     "solve",
     "sparsify",
     "sparsify_levels",
+    "sweep",
     "trench_lengths",
 ]
 

@@ -74,6 +74,13 @@ def _build(problem: Problem) -> Any:
     graph.add_edge_list(np.column_stack(network.ends(edges)))
     graph.ep["weight"], graph.ep["number"] = graph.new_ep("double"), graph.new_ep("int64_t")
     graph.ep["weight"].a[:], graph.ep["number"].a[:] = network.weights(edges), edges
+    for key, properties, columns, rows in (
+        ("e", graph.ep, network.edge_attributes, edges),
+        ("v", graph.vp, network.vertex_attributes, slice(None)),
+    ):
+        for name in sorted(columns.keys() - {"weight", "number", "terminal"}):
+            value_type = {"f": "double", "i": "int64_t", "b": "bool"}.get(columns[name].dtype.kind, "object")
+            properties[name] = graph.new_property(key, value_type, vals=list(columns[name][rows]))
     graph.vp["terminal"] = graph.new_vp("bool")
     graph.vp["terminal"].a[problem.terminals] = True
     return graph

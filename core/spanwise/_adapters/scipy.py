@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from spanwise._model.edge_list import EdgeList
 from spanwise._support.errors import InputError
+
+if TYPE_CHECKING:
+    from spanwise._model.result import Result
 
 
 def to_network(matrix: Any, directed: bool | None, coordinates: Any) -> EdgeList:
@@ -43,3 +46,16 @@ def to_network(matrix: Any, directed: bool | None, coordinates: Any) -> EdgeList
         coordinates=coordinates,
         origin=matrix,
     )
+
+
+def to_matrix(result: Result) -> Any:
+    """See `Result.to_scipy`."""
+    from scipy.sparse import csr_matrix
+
+    network, count = result.network, result.network.vertex_count
+    (rows, columns), weights = network.ends(result.edges), network.weights(result.edges)
+    if not network.directed:
+        rows, columns, weights = np.r_[rows, columns], np.r_[columns, rows], np.r_[weights, weights]
+    order = np.argsort(weights, kind="stable")
+    lightest = order[np.unique((rows * count + columns)[order], return_index=True)[1]]
+    return csr_matrix((weights[lightest], (rows[lightest], columns[lightest])), shape=(count, count))

@@ -31,7 +31,7 @@ def place_sites(network: Network, given: Any) -> tuple[tuple[Terminal, ...], tup
     elif not isinstance(given, Iterable):
         raise InputError(f"terminals must be a list of vertices or a table's path, not {given!r:.60}")
     items = given.tolist() if isinstance(given, np.ndarray) else list(given)
-    locator, terminals = _Locator(network), []
+    locator, terminals = Locator(network), []
     for item in items:
         if isinstance(item, os.PathLike):
             terminals += [locator.place(site, where) for where, site in read_sites(Path(item))]
@@ -68,11 +68,11 @@ def place_root(network: Network, sites: tuple[Terminal, ...], given: Any) -> int
     """The vertex that a root names: a site's name, a vertex's, or a `Site`."""
     with _prefixed("the root: "):
         if isinstance(given, Site):
-            return _Locator(network).place(given, "").vertex
+            return Locator(network).place(given, "").vertex
         return _site_or_vertex(network, _vertices_by_site_name(sites), given)
 
 
-class _Locator:
+class Locator:
     """Finds the vertex of a site: the cell it lies in on a grid, and otherwise the nearest."""
 
     def __init__(self, network: Network) -> None:
@@ -84,8 +84,24 @@ class _Locator:
         with _prefixed(f"{where}site {label!r}: " if label else where):
             if not (isinstance(site.level, Real) and site.level >= 1 and site.level % 1 == 0):
                 raise InputError(f"a level is a whole number from 1, not {site.level!r}")
-            vertex = _named_vertex(self.network, site.vertex) if point is None else self._locate(site)
+            vertex = named_vertex(self.network, site.vertex) if point is None else self._locate(site)
         return Terminal(vertex, site.name or _own_name(self.network, vertex), int(site.level))
+
+    def passed_by(self, line: np.ndarray) -> list[int]:
+        """The vertices along a line in the network's coordinates: every cell, or on a graph its ends and any vertex
+        that it passes exactly."""
+        if self.network.grid is not None:
+            return [self._locate(Site(xy=tuple(point))) for point in line.tolist()]
+        gaps, vertices = self._index.query(line[:, :2])
+        is_on = gaps <= 1e-7 * np.ptp(self._all_coordinates[:, :2], axis=0).max()
+        is_on[[0, -1]] = True
+        return vertices[is_on].tolist()
+
+    @functools.cached_property
+    def _index(self) -> Any:
+        from scipy.spatial import cKDTree
+
+        return cKDTree(self._all_coordinates[:, :2])
 
     def _locate(self, site: Site) -> int:
         network = self.network
@@ -133,7 +149,7 @@ class _Locator:
         return self.network.coordinates(np.arange(self.network.vertex_count))
 
 
-def _named_vertex(network: Network, name: Any) -> int:
+def named_vertex(network: Network, name: Any) -> int:
     """Text from a file or a command line also finds the vertex named by the number it spells."""
     if not isinstance(name, Written):
         return network.vertex(int(name) if type(name).__name__ == "Vertex" else name)
@@ -157,7 +173,7 @@ def _site_or_vertex(network: Network, by_name: dict[str, set[int]], name: Any) -
     vertices = by_name.get(name, set()) if isinstance(name, str) else set()
     if len(vertices) > 1:
         raise InputError(f"{len(vertices)} sites are called {str(name)!r}: give each its own name")
-    return next(iter(vertices)) if vertices else _named_vertex(network, name)
+    return next(iter(vertices)) if vertices else named_vertex(network, name)
 
 
 def _weight_and_stretch(row: tuple[Any, ...]) -> tuple[float, float]:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 import click
 
 import spanwise
+from spanwise._cli.choose import compare_command, evaluate_command, sweep
 from spanwise._cli.console import show_warnings
 from spanwise._cli.demo import demo
 from spanwise._cli.levels import levels
+from spanwise._cli.pipeline import pipeline
 from spanwise._cli.plugins import plugins
 from spanwise._cli.run import run
 from spanwise._support.errors import GuaranteeError, SpanwiseError
@@ -19,6 +21,15 @@ _GUARANTEE_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 class _Main(click.Group):
     """Turns the library's errors into a message and an exit status."""
+
+    # These have the options of every plugin, so they are built on demand.
+    _BUILDERS: ClassVar = {"compare": compare_command, "evaluate": evaluate_command}
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return ["run", "levels", "pipeline", "compare", "sweep", "evaluate", "plugins", "demo"]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return self._BUILDERS[cmd_name]() if cmd_name in self._BUILDERS else super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -35,7 +46,11 @@ class _Main(click.Group):
             ctx.exit(_INTERRUPTED)
 
 
-@click.group(cls=_Main, commands=[run, levels, plugins, demo], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Main,
+    commands=[run, levels, pipeline, sweep, plugins, demo],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(spanwise.__version__, prog_name="spanwise")
 def main() -> None:
     """Shrink a huge network to the few links that matter between a set of sites, and check the guarantee.

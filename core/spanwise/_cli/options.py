@@ -137,12 +137,17 @@ def output_options(*, curve: bool = False) -> list[click.Parameter]:
         click.Option(["--report"], help="Write the parameters and all figures as JSON.", **files),
         *[click.Option(["--curve"], help="Write size against error, as .csv, .png or .svg.", **files)] * curve,
         click.Option(["--evaluate"], metavar="NAME", multiple=True, help="Add an evaluator; may be repeated."),
-        click.Option(["--check/--no-check"], default=True, help="Check the guarantee (the default), or skip that."),
+        check_option(),
     ]
 
 
-def running_options() -> list[click.Parameter]:
+def check_option() -> click.Parameter:
+    return click.Option(["--check/--no-check"], default=True, help="Check the guarantee (the default), or skip that.")
+
+
+def running_options(seed: int | None = 0) -> list[click.Parameter]:
     return [
-        click.Option(["--seed"], type=int, default=0, show_default=True, help="The seed of all random choices."),
+        click.Option(["--seed"], type=int, default=seed, show_default=True, help="The seed of all random choices."),
         click.Option(["--workers"], type=int, help="How many threads to use.  [default: one for each core]"),
+        click.Option(["--scheduler"], metavar="ADDRESS", help="Spread independent work over this Dask cluster."),
     ]

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
@@ -15,7 +17,8 @@ from spanwise._engine.api import sparsify
 from spanwise._files.writing import Outputs
 from spanwise._model.result import Result
 from spanwise._plugins.options import construct, parameters_of
-from spanwise._support.errors import GuaranteeError
+from spanwise._support.errors import GuaranteeError, InputError
+from spanwise._support.extras import require
 
 
 def method_command(
@@ -45,15 +48,22 @@ def method_command(
     )
 
 
-def carry_out(values: dict[str, Any], work: Callable[..., Result]) -> None:
+def carry_out(values: dict[str, Any], work: Callable[..., Result], also_read: Iterable[Path] = ()) -> None:
     """Read the problem, call ``work`` with it and the shared options, and write and print the result."""
-    outputs = Outputs(values["output"], values["edges"], values["report"], values.get("curve", ()))
+    outputs = Outputs(values["output"], values["edges"], values["report"], values.get("curve", ()), inputs=also_read)
     problem = options.load_problem(values)
     outputs.check(problem)
-    shared = {name: values[name] for name in ("check", "evaluate", "seed", "workers")}
+    deliver(
+        functools.partial(work, problem, **{name: values[name] for name in ("check", "evaluate", "seed")}),
+        outputs,
+        values,
+    )
+
+
+def deliver(work: Callable[..., Result], outputs: Outputs, values: dict[str, Any]) -> None:
     try:
-        with show_progress() as progress:
-            result = work(problem, progress=progress, **shared)
+        with running(values) as settings:
+            result = work(**settings)
     except GuaranteeError as error:
         if error.result is not None:  # The report tells what went wrong; a faulty network is not written.
             click.echo(error.result.summary())
@@ -63,6 +73,21 @@ def carry_out(values: dict[str, Any], work: Callable[..., Result]) -> None:
     click.echo(result.summary())
     if outputs.paths:
         click.echo(f"wrote {', '.join(map(str, outputs.paths))}")
+
+
+@contextmanager
+def running(values: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The arguments that say where work is done and how its progress is shown."""
+    with ExitStack() as cleanup:
+        client = None
+        if (address := values["scheduler"]) is not None:
+            try:
+                client = cleanup.enter_context(
+                    require("distributed", "--scheduler").Client(address, timeout=10, set_as_default=False)
+                )
+            except (OSError, ValueError) as error:
+                raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+        yield {"workers": values["workers"], "executor": client, "progress": cleanup.enter_context(show_progress())}
 
 
 def _run(method: Any, /, **values: Any) -> None:

@@ -29,6 +29,9 @@ def _mismatch(problem: Problem, traits: Traits) -> str | None:
         return "works on directed networks only, and this one is undirected (see --directed)"
     if traits.needs_coordinates and not network.has_coordinates:
         return "needs the coordinates of the vertices, and this network has none"
+    # The sample spares a raster from listing its edges.
+    if traits.unit_weights and ((network.sample_weights() != 1).any() or (network.weights(network.edges()) != 1).any()):
+        return "counts steps, so every weight must be 1: add --unweighted"
     if traits.needs_root and problem.root is None:
         return "needs a root: name one with --root"
     if (

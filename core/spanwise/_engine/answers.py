@@ -21,6 +21,11 @@ def read_answer(network: Network, selection: Selection) -> tuple[np.ndarray, Cha
         if not 0 < len(route.edges) == len(route.vertices) - 1:
             raise ValueError("a route needs at least one edge, and one vertex more than it has edges")
     chains = Chains.of_routes(selection.routes)
+    return check_chains(network, chains), chains
+
+
+def check_chains(network: Network, chains: Chains) -> np.ndarray:
+    """The edges of some chains. Raises `ValueError` unless each is a walk in the network."""
     edges = read_edges(network, chains.edges)
     tails = np.roll(chains.heads, 1)
     tails[chains.starts[:-1]] = chains.sources
@@ -30,7 +35,7 @@ def read_answer(network: Network, selection: Selection) -> tuple[np.ndarray, Cha
         fits |= (targets == tails) & (sources == chains.heads)
     if not fits.all():
         raise ValueError(f"edge {chains.edges[~fits][0]} does not join the vertices that its route lists")
-    return edges, chains
+    return edges
 
 
 def read_edges(network: Network, answer: Any) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
@@ -13,14 +14,14 @@ from spanwise._engine.context import Context, Progress
 from spanwise._engine.solve import solve
 from spanwise._model.result import Evaluation, Result
 from spanwise._plugins.options import construct, parameters_of
-from spanwise._plugins.protocols import Evaluator, Sparsifier
+from spanwise._plugins.protocols import Evaluator
 from spanwise._plugins.registry import Kind, Registry, validate_plugin
 from spanwise._support.errors import InputError
 
 
 def sparsify(
     source: Any,
-    method: str | Sparsifier | type[Sparsifier] = "gss",
+    method: Any = "gss",
     terminals: Any = None,
     *,
     pairs: Any = None,
@@ -62,7 +63,7 @@ def sparsify(
         **reading,
     )
     if isinstance(source, Result):
-        result = solve_within(source, problem, sparsifier, context)
+        result = solve_within(source, problem, functools.partial(solve, sparsifier=sparsifier, context=context))
     else:
         result = solve(problem, sparsifier, context)
     return assess(result, context, check=check, usual=sparsifier.traits.evaluators, asked=asked)
@@ -80,9 +81,10 @@ def resolve(kind: Kind, choice: Any, parameters: Mapping[str, Any], context: Con
     """A plugin instance from a name, a class or an instance."""
     if isinstance(choice, str):
         return context.registry.create(kind, choice, **parameters)
-    validate_plugin(kind, choice if isinstance(choice, type) else type(choice))
     if isinstance(choice, type):
+        validate_plugin(kind, choice)
         return construct(choice, parameters)
+    validate_plugin(kind, type(choice), choice)
     if parameters:
         raise InputError(f"{choice.name} is already built, so give {', '.join(parameters)} to its constructor")
     return choice
@@ -94,7 +96,7 @@ def take_reader_options(parameters: dict[str, Any], methods: Iterable[Any], cont
     classes = (registry.get("sparsifier", method) if isinstance(method, str) else method for method in methods)
     own = {name for plugin in classes for name in parameters_of(plugin if isinstance(plugin, type) else type(plugin))}
     of_readers = {name for reader in registry.names("reader") for name in parameters_of(registry.get("reader", reader))}
-    return {name: parameters.pop(name) for name in list(parameters) if name in {*of_readers, "format"} - own}
+    return {name: parameters.pop(name) for name in list(parameters) if name in {*of_readers, "format", "snap"} - own}
 
 
 def known_evaluators(choices: Iterable[str | Evaluator], context: Context) -> list[str | Evaluator]:

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 
-from spanwise._engine.context import Context
-from spanwise._engine.solve import solve
 from spanwise._model.guarantee import Distortion, Guarantee
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
-from spanwise._plugins.protocols import Sparsifier
 from spanwise._support.arrays import frozen
 
 
-def solve_within(earlier: Result, problem: Problem, sparsifier: Sparsifier, context: Context) -> Result:
+def solve_within(earlier: Result, problem: Problem, solver: Callable[[Problem], Result]) -> Result:
     """Solve a problem of the first network on the edges that ``earlier`` kept, in the first one's numbers."""
     part = problem.restricted(earlier.edges)
-    later = solve(part, sparsifier, context)
+    later = solver(part)
     numbers = np.zeros(part.network.vertex_count, np.int64)
     for here, there in zip(part.network.ends(part.network.edges()), problem.network.ends(earlier.edges), strict=True):
         numbers[here] = there
-    chains = later.chains
+    chains, levels = later.chains, later.levels
+    held = (earlier.level(1) if earlier.levels else earlier).guarantee if _covers(earlier, problem) else None
+    if levels is not None:
+        levels = levels._replace(guarantees=tuple(compose(held, own) for own in levels.guarantees))
+    stages = earlier.parameters.get("stages") or [{"method": earlier.method, **earlier.parameters}]
     return attrs.evolve(
         later,
         problem=problem,
@@ -29,11 +32,10 @@ def solve_within(earlier: Result, problem: Problem, sparsifier: Sparsifier, cont
         chains=chains._replace(
             edges=earlier.edges[chains.edges], heads=numbers[chains.heads], sources=numbers[chains.sources]
         ),
+        levels=levels,
         method=f"{earlier.method} then {later.method}",
-        parameters={"earlier": earlier.parameters, **later.parameters},
-        guarantee=compose(earlier.level(1).guarantee if earlier.levels else earlier.guarantee, later.guarantee)
-        if _covers(earlier, problem)
-        else None,
+        parameters={**later.parameters, "stages": [*stages, {"method": later.method, **later.parameters}]},
+        guarantee=compose(held, later.guarantee) if levels is None else levels.guarantee,
     )
 
 
@@ -46,6 +48,8 @@ def compose(first: Guarantee | None, second: Guarantee | None) -> Guarantee | No
         both = Distortion(inner.stretch * outer.stretch, inner.additive * outer.stretch + outer.additive)
         everywhere = all(part.parameters.get("all_vertices") for part in (first, second))
         return Guarantee.within(both, all_vertices=everywhere)
+    if inner == Distortion() and outer is None:  # The first changed no distance.
+        return second
     # A promise about shape owes nothing to the input. Any other does, and leaves only connectivity.
     return second if second.evaluator in ("connectivity", "tree", "k-connectivity") else Guarantee.connected()
 

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import suppress
+from contextvars import ContextVar
 from numbers import Integral
+from threading import Event
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
 import numpy as np
 
+from spanwise._engine.cluster import Cluster, client_of
 from spanwise._support.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,9 +27,18 @@ Outcome = TypeVar("Outcome")
 Progress = Callable[[str, int, int], None]
 
 
-def _all_cores_by_default(workers: int | None) -> int:
-    if workers is not None:
-        return workers
+_SECONDS_BETWEEN_REPORTS = 0.2
+_ATTEMPTS_ON_A_CLUSTER = 3
+# In a task on one of our threads: set once whoever waits for the task has stopped waiting.
+_abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
+
+
+def _with_cluster(executor: Any) -> Any:
+    client = client_of(executor)
+    return executor if client is None else Cluster(client)
+
+
+def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -37,18 +50,25 @@ def _whole_number_from(least: int) -> Callable[[Any, attrs.Attribute, Any], None
     return check
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class Context:
     """How a run is carried out. Nothing here but the seed may change a result.
 
     ``progress(stage, done, total)`` is called on the thread that started the run; to cancel, raise from it.
+    ``executor`` is a `concurrent.futures.Executor` or a Dask client; without one, ``workers`` threads are used.
     """
 
     seed: int = attrs.field(default=0, validator=_whole_number_from(0))
-    workers: int = attrs.field(default=None, converter=_all_cores_by_default, validator=_whole_number_from(1))
-    executor: Executor | None = None
+    executor: Any = attrs.field(default=None, converter=_with_cluster)
+    _workers: int | None = attrs.field(default=None, validator=attrs.validators.optional(_whole_number_from(1)))
     progress: Progress | None = None
     _registry: Registry | None = None
+    _latest: list[tuple[str, int, int]] = attrs.field(factory=lambda: [("Working", 0, 1)], init=False, eq=False)
+
+    @functools.cached_property
+    def workers(self) -> int:
+        """How many tasks can run at once."""
+        return self._workers or (self.executor.threads if isinstance(self.executor, Cluster) else _cores())
 
     @property
     def registry(self) -> Registry:
@@ -62,8 +82,8 @@ class Context:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
 
     def quiet(self) -> Context:
-        """The same context without progress reports, for the steps of a stage that reports for itself."""
-        return attrs.evolve(self, progress=None)
+        """A context for the steps of a stage that reports for itself: they only repeat its latest report."""
+        return attrs.evolve(self, progress=self.progress and (lambda *_: self.report(*self._latest[0])))
 
     def for_tasks(self, count: int) -> Context:
         """A context to use inside each of ``count`` tasks of `map`: quiet, with its share of the workers."""
@@ -71,7 +91,10 @@ class Context:
 
     def report(self, stage: str, done: int, total: int) -> None:
         """Tell the caller how far a stage has come, and give them the chance to cancel."""
+        if (abandoned := _abandoned.get()) is not None and abandoned.is_set():
+            raise CancelledError
         if self.progress is not None:
+            self._latest[0] = (stage, done, total)
             self.progress(stage, done, total)
 
     def track(self, items: Sequence[Item], stage: str) -> Iterator[Item]:
@@ -96,11 +119,33 @@ class Context:
         tasks = list(items)
         if self.executor is None and min(self.workers, len(tasks)) <= 1:
             return [function(shared, task) for task in self.track(tasks, stage)]
-        with ExitStack() as cleanup:
-            executor = self.executor or cleanup.enter_context(ThreadPoolExecutor(self.workers))
-            futures = [executor.submit(function, shared, task) for task in tasks]
+        if isinstance(self.executor, Cluster):
+            for _ in range(_ATTEMPTS_ON_A_CLUSTER - 1):
+                with suppress(CancelledError):  # Workers died, and with them every copy of what the tasks share.
+                    return self._gather(self.executor.submit(function, shared, tasks), stage)
+            return self._gather(self.executor.submit(function, shared, tasks), stage)
+        if self.executor is not None:
+            return self._gather([self.executor.submit(function, shared, task) for task in tasks], stage)
+        abandoned = Event()
+        with ThreadPoolExecutor(self.workers, initializer=_abandoned.set, initargs=(abandoned,)) as threads:
             try:
-                return [future.result() for future in self.track(futures, stage)]
+                return self._gather([threads.submit(function, shared, task) for task in tasks], stage)
             finally:
-                for future in futures:
-                    future.cancel()
+                abandoned.set()
+
+    def _gather(self, futures: list[Any], stage: str) -> list[Any]:
+        outcomes: list[Any] = []
+        try:
+            while len(outcomes) < len(futures):
+                self.report(stage, len(outcomes), len(futures))
+                future = futures[len(outcomes)]
+                try:
+                    outcomes.append(future.result(_SECONDS_BETWEEN_REPORTS))
+                except TimeoutError:
+                    if future.done():  # It ended just now, or the task itself timed out.
+                        outcomes.append(future.result())
+        finally:
+            for future in futures[len(outcomes) :]:
+                future.cancel()
+        self.report(stage, len(futures), len(futures))
+        return outcomes

@@ -24,11 +24,15 @@ def solve(problem: Problem, sparsifier: Sparsifier, context: Context | None = No
     context = context or Context()
     check_traits(problem, sparsifier, context)
     problem = as_taken_by(problem, sparsifier)
-    check_reachable(problem if sparsifier.traits.pairs else _all_pairs(problem), context)
+    check_reachable(
+        problem if sparsifier.traits.pairs or sparsifier.traits.all_vertices else _all_pairs(problem), context
+    )
     if _asks_nothing(problem, sparsifier):
         answer: Any = Selection()
     else:
         answer = sparsifier.sparsify(problem, context)
+    if isinstance(answer, Result) and answer.network is problem.network:  # It came through here already.
+        return answer
     try:
         selection = answer if isinstance(answer, Selection) else Selection(answer)
         edges, chains = read_answer(problem.network, selection)

@@ -47,7 +47,7 @@ def write_curve(rows: Rows, x: str, ys: Sequence[str], title: str, path: Path, m
 
 
 def save_figure(figure: Any, path: Path) -> None:
-    """Save without a date, and with ids in order in place of Matplotlib's random ones, so that bytes repeat."""
+    """Save a Matplotlib figure so that the same figure gives the same bytes: with no date and no random ids."""
     is_svg = path.suffix.lower() == ".svg"
     figure.savefig(path, dpi=150, metadata={"Date": None} if is_svg else None)
     if is_svg:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import json
 import os
 import tempfile
@@ -10,11 +11,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import attrs
-import numpy as np
-
 from spanwise._files.curves import check_curve_path, write_curve
-from spanwise._model.chains import Chains
+from spanwise._model.comparison import Comparison
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
 from spanwise._plugins.protocols import Writer
@@ -52,20 +50,60 @@ class Outputs:
         """Raise if a result of this problem could not be written."""
         self._inputs += problem.files
         check_destinations(self.paths, self._inputs)
-        for path, writer in self._links + self._edges:
-            try:
-                writer.check(problem.network)
-            except InputError as error:
-                raise InputError(f"cannot write {path}: {error}") from error
+        _check_writers(self._links + self._edges, problem)
 
     def write(self, result: Result, *, reports_only: bool = False) -> None:
         self.check(result.problem)
         jobs: dict[Path, Callable[[Path], Any]] = {path: _json_job(result.report()) for path in self._reports}
         if not reports_only:
             jobs |= {path: _writer_job(writer, result) for path, writer in self._links}
-            jobs |= {path: _writer_job(writer, _edge_by_edge(result)) for path, writer in self._edges}
+            jobs |= {path: _writer_job(writer, result.by_edge()) for path, writer in self._edges}
             jobs |= {path: _curve_job(result) for path in self._curves}
         write_together(jobs, self._inputs)
+
+
+class ComparisonOutputs:
+    """The same for a comparison or a sweep, whose picture is a curve rather than maps."""
+
+    def __init__(
+        self, paths: Iterable[Where], reports: Iterable[Where], is_sweep: bool, registry: Registry | None = None
+    ) -> None:
+        self._reports = [Path(path) for path in reports]
+        self._tables: list[Path] = []
+        self._writers: list[tuple[Path, Any]] = []
+        for path in map(Path, paths):
+            if path.suffix.lower() in ((".csv", ".png", ".svg") if is_sweep else (".csv",)):
+                check_curve_path(path)
+                self._tables.append(path)
+            elif hasattr(writer := _choose_writer(path, registry or default_registry()), "write_comparison"):
+                self._writers.append((path, writer))
+            else:
+                raise InputError(f"cannot write {path}: several results go in a .csv, .png, .svg or .html")
+        self.paths = self._tables + [path for path, _ in self._writers] + self._reports
+        check_destinations(self.paths, [])
+
+    def check(self, problem: Problem) -> None:
+        check_destinations(self.paths, list(problem.files))
+        _check_writers(self._writers, problem)
+
+    def write(self, comparison: Comparison) -> None:
+        first = next(iter(comparison.results.values()))
+        self.check(first.problem)
+        table = functools.partial(
+            write_curve, comparison.rows(), comparison.varied or "", comparison.curve_columns(), first.method
+        )
+        jobs: dict[Path, Callable[[Path], Any]] = {path: _json_job(comparison.report()) for path in self._reports}
+        jobs |= dict.fromkeys(self._tables, table)
+        jobs |= {path: functools.partial(writer.write_comparison, comparison) for path, writer in self._writers}
+        write_together(jobs, list(first.problem.files))
+
+
+def _check_writers(writers: list[tuple[Path, Writer]], problem: Problem) -> None:
+    for path, writer in writers:
+        try:
+            writer.check(problem.network)
+        except InputError as error:
+            raise InputError(f"cannot write {path}: {error}") from error
 
 
 def write_together(jobs: dict[Path, Callable[[Path], Any]], inputs: list[Path]) -> None:
@@ -111,12 +149,6 @@ def _choose_writer(path: Path, registry: Registry) -> Writer:
         known = sorted(extension for writer in writers.values() for extension in writer.extensions)
         raise InputError(f"cannot write {path}: the extension must be one of {', '.join(known)}")
     return registry.create("writer", fitting[0])
-
-
-def _edge_by_edge(result: Result) -> Result:
-    """The same result with each edge as a link of its own."""
-    sources, targets = result.network.ends(result.edges)
-    return attrs.evolve(result, chains=Chains(np.arange(len(sources) + 1), result.edges, targets, sources))
 
 
 def _writer_job(writer: Writer, result: Result) -> Callable[[Path], None]:

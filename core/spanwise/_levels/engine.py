@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
@@ -18,7 +18,6 @@ from spanwise._engine.solve import as_taken_by
 from spanwise._levels.costs import LevelCost, level_costs
 from spanwise._levels.rounding import Rounding
 from spanwise._levels.tiers import Tiers
-from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import Problem
 from spanwise._model.result import Levels, Result
 from spanwise._plugins.options import values_of
@@ -97,13 +96,7 @@ def solve_levels(
     context: Context,
 ) -> Result:
     """The multi-level result, not yet evaluated."""
-    if problem.sites is None:
-        raise InputError("levels need sites: give --terminals a table with a level column")
-    top = max((site.level for site in problem.sites), default=1)
-    if top > _MOST_LEVELS:
-        raise InputError(f"the highest level is {top:,}, and the limit is {_MOST_LEVELS}: number the levels from 1")
-    if 1 not in methods or not set(methods) <= set(range(1, top + 1)):
-        raise InputError(f"methods are needed for level 1 and allowed up to level {top}, not for {list(methods)}")
+    top = top_level(problem, methods)
     by_level = [methods[max(given for given in methods if given <= level)] for level in range(1, top + 1)]
     problem = as_taken_by(problem, *by_level)
     merges = {method.traits.merge for method in by_level}
@@ -116,11 +109,12 @@ def solve_levels(
     for tier, layer in zip(tiers, layers, strict=True):
         edge_levels[layers[0].searchsorted(layer)] = tier.levels[-1]
     guarantees = tuple(tier.guarantee for tier in tiers for _ in tier.levels)
+    levels = Levels(frozen(edge_levels), tuple(tiers.level_costs.tolist()), guarantees)
     parameters = {level: {"method": method.name, **values_of(method)} for level, method in sorted(methods.items())}
     return Result(
         problem=problem,
         edges=layers[0],
-        levels=Levels(frozen(edge_levels), tuple(tiers.level_costs.tolist()), guarantees),
+        levels=levels,
         method=" / ".join(dict.fromkeys(method.name for method in by_level)),
         parameters={
             **(values_of(by_level[0]) if len(methods) == 1 else {"levels": parameters}),
@@ -128,9 +122,21 @@ def solve_levels(
             "merge": operator.name,
         },
         seed=context.seed,
-        guarantee=_of_all_levels(guarantees),
+        guarantee=levels.guarantee,
         details={"strategy": strategy.name, **plan.details},
     )
+
+
+def top_level(problem: Problem, methods: Mapping[int, Sparsifier]) -> int:
+    """The highest level of the sites, once it is sure that the methods fit the levels."""
+    if problem.sites is None:
+        raise InputError("levels need sites: give --terminals a table with a level column")
+    top = max((site.level for site in problem.sites), default=1)
+    if top > _MOST_LEVELS:
+        raise InputError(f"the highest level is {top:,}, and the limit is {_MOST_LEVELS}: number the levels from 1")
+    if 1 not in methods or not set(methods) <= set(range(1, top + 1)):
+        raise InputError(f"methods are needed for level 1 and allowed up to level {top}, not for {list(methods)}")
+    return top
 
 
 def _read_layers(tiers: Tiers, plan: Any, strategy: Strategy) -> list[np.ndarray]:
@@ -141,12 +147,3 @@ def _read_layers(tiers: Tiers, plan: Any, strategy: Strategy) -> list[np.ndarray
     except (ValueError, TypeError, AttributeError) as error:
         raise PluginError(f"the strategy {strategy.name} returned a malformed plan: {error}") from error
     return layers
-
-
-def _of_all_levels(guarantees: Sequence[Guarantee | None]) -> Guarantee | None:
-    if not any(guarantees):
-        return None
-    if all(guarantee == guarantees[0] for guarantee in guarantees):
-        return Guarantee(f"on each level, {guarantees[0]}", "levels")
-    parts = [f"on level {level}, {guarantee}" for level, guarantee in enumerate(guarantees, 1) if guarantee]
-    return Guarantee("; ".join(parts), "levels")

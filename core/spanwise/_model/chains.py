@@ -21,6 +21,7 @@ class Chains(NamedTuple):
     edges: np.ndarray
     heads: np.ndarray  # the vertex that each of ``edges`` leads to
     sources: np.ndarray
+    lengths: np.ndarray | None = None  # in place of the routes' own weights, where those are only stand-ins
 
     @classmethod
     def of_routes(cls, routes: Sequence[Route]) -> Chains:
@@ -39,7 +40,7 @@ class Chains(NamedTuple):
 
     def weights(self, network: Network) -> np.ndarray:
         """The total weight of each route."""
-        return np.add.reduceat(network.weights(self.edges), self.starts[:-1])
+        return np.add.reduceat(network.weights(self.edges), self.starts[:-1]) if self.lengths is None else self.lengths
 
     def route(self, index: int) -> Route:
         from spanwise.search import Route

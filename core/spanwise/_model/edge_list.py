@@ -62,12 +62,14 @@ class EdgeList(Network):
         self._check_edges()
         self._check_coordinates()
 
+    def arguments(self) -> dict[str, Any]:
+        own = ("sources", "targets", "weights", "vertex_names", "edge_names", "coordinates")
+        shared = ("vertex_count", "directed", "crs", "grid", "vertex_attributes", "edge_attributes")
+        return {name: getattr(self, f"_{name}") for name in own} | {name: getattr(self, name) for name in shared}
+
     def replace(self, **changes: Any) -> EdgeList:
         """A copy with other values for some of the constructor's arguments."""
-        own = ("sources", "targets", "weights", "vertex_names", "edge_names", "coordinates")
-        shared = ("vertex_count", "directed", "crs", "grid", "vertex_attributes", "edge_attributes", "origin")
-        current = {name: getattr(self, f"_{name}") for name in own} | {name: getattr(self, name) for name in shared}
-        return EdgeList(**(current | changes))
+        return EdgeList(**(self.arguments() | {"origin": self.origin} | changes))
 
     @classmethod
     def from_names(cls, sources: Names, targets: Names, weights: ArrayLike | None = None, **details: Any) -> EdgeList:
@@ -131,6 +133,11 @@ class EdgeList(Network):
             tails, heads = (self._targets, self._sources) if reverse else (self._sources, self._targets)
             self._flat[reverse] = build_adjacency(self.vertex_count, tails, heads, self._weights, self.directed)
         return self._flat[reverse]
+
+    def edges_between(self, tail: int, head: int) -> np.ndarray:
+        graph = self.flat()
+        slots = slice(graph.first[tail], graph.stop[tail])
+        return graph.edge[slots][graph.head[slots] == head].astype(np.int64)
 
     def surface(self) -> np.ndarray | None:
         if self.grid is None or self._coordinates is None:

@@ -80,6 +80,30 @@ class Network(abc.ABC):
         The arrays are shared: do not write to them.
         """
 
+    @abc.abstractmethod
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments from which this class builds the same network again."""
+
+    @property
+    def has_shapes(self) -> bool:
+        """Whether edges have lines of their own: arrays of points in the attribute ``geometry``."""
+        shapes = self.edge_attributes.get("geometry")
+        return shapes is not None and len(shapes) > 0 and isinstance(shapes[0], np.ndarray)
+
+    def shapes(self, edges: np.ndarray) -> list[np.ndarray]:
+        """The points along each edge, from its source to its target."""
+        if self.has_shapes:
+            return list(self.edge_attributes["geometry"][edges])
+        return list(np.stack([self.coordinates(ends) for ends in self.ends(edges)], axis=1))
+
+    def edges_between(self, tail: int, head: int) -> np.ndarray:
+        """The edges that lead from one vertex to another."""
+        edges = self._edges_from(np.unique([tail, head]))
+        sources, targets = self.ends(edges)
+        return edges[
+            ((sources == tail) & (targets == head)) | ((sources == head) & (targets == tail) & (not self.directed))
+        ]
+
     def why_cut_off(self) -> str:
         """For a message: what keeps some vertices from reaching others."""
         return "nodata lies between" if self.grid else "no path leads there"

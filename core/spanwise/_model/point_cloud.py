@@ -55,6 +55,9 @@ class PointCloud(Network):
     def edge_count(self) -> int:  # type: ignore[override]
         return self._survey[0]
 
+    def arguments(self) -> dict[str, Any]:
+        return {"points": self._points, "radius": self.radius, "attributes": self.vertex_attributes, "crs": self.crs}
+
     def expanded(self) -> EdgeList:
         """The same network with its edges stored."""
         return self._with_edges(self.edges())

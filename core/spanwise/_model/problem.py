@@ -59,7 +59,7 @@ class Prices(NamedTuple):
     shares: np.ndarray  # from 0 to 1
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Problem:
     """A network with its sites, and optionally the pairs of them that matter and a root.
 
@@ -224,6 +224,12 @@ class Problem:
                 f"which is limited to {MOST_TABLE_TERMINALS:,}: name fewer sites with --terminals, or use a "
                 "method that spans all vertices"
             )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Of all that is remembered, only the distances are worth a journey to another process."""
+        return vars(self) | {
+            "_remembered": {key: self._remembered[key] for key in ["distances"] if key in self._remembered}
+        }
 
     def __repr__(self) -> str:
         asked = "all vertices" if self.sites is None else f"{len(self.terminals):,} terminals"

@@ -55,6 +55,9 @@ class Raster(Network):
         self._half_length = self._ground_lengths() / 2
         self._allowed, self.edge_count = self._allowed_moves(~np.isnan(surface))
 
+    def arguments(self) -> dict[str, Any]:
+        return {"costs": self.surface(), "transform": self.grid.transform, "crs": self.crs}
+
     def edges(self) -> np.ndarray:
         bits = (1 << np.arange(self._half)).astype(self._allowed.dtype)
         return np.flatnonzero(self._allowed[:, None] & bits)

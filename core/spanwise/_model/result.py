@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 
 from spanwise._model.chains import Chains, collapse
+from spanwise._model.features import link_columns, link_lines
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.network import Network
 from spanwise._model.problem import Problem
@@ -50,6 +51,16 @@ class Levels(NamedTuple):
     of_edges: np.ndarray  # the highest level that each kept edge serves
     costs: tuple[float, ...]  # from level 1 up, as are the guarantees
     guarantees: tuple[Guarantee | None, ...]
+
+    @property
+    def guarantee(self) -> Guarantee | None:
+        """The guarantees of all levels as one."""
+        if not any(self.guarantees):
+            return None
+        if all(guarantee == self.guarantees[0] for guarantee in self.guarantees):
+            return Guarantee(f"on each level, {self.guarantees[0]}", "levels")
+        parts = [f"on level {level}, {guarantee}" for level, guarantee in enumerate(self.guarantees, 1) if guarantee]
+        return Guarantee("; ".join(parts), "levels")
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -134,14 +145,36 @@ class Result:
             verified=True if self.verified and guarantee else None,
         )
 
-    def summary(self) -> str:
-        """A few lines for people."""
+    def by_edge(self) -> Result:
+        """The same result with each kept edge as a link of its own."""
+        sources, targets = self.network.ends(self.edges)
+        return attrs.evolve(self, chains=Chains(np.arange(len(sources) + 1), self.edges, targets, sources))
+
+    def columns(self) -> dict[str, list[Any]]:
+        """The links as a table: ``source``, ``target``, ``weight``, any ``level`` and sites, and input attributes.
+
+        A link of several edges lists the distinct values of a text attribute along it. Numbers are not combined, so
+        they appear only where every link is one edge, as after `by_edge`.
+        """
+        return link_columns(self)
+
+    def lines(self) -> list[np.ndarray]:
+        """The points along each link, following the real shapes of its edges."""
+        return link_lines(self)
+
+    def summary_rows(self) -> dict[str, str]:
+        """The findings, details and guarantee as text, by heading."""
         lines = {name: evaluation.summary for name, evaluation in self.evaluations.items()}
         for name, value in self.details.items():
             if isinstance(value, str | int | float):
                 lines[name.replace("_", " ")] = f"{value:,.10g}" if isinstance(value, float) else str(value)
         verdict = {True: "checked", False: "FAILED", None: "not checked"}[self.verified]
         lines["guarantee"] = f"{self.guarantee} ({verdict})" if self.guarantee else "none claimed"
+        return lines
+
+    def summary(self) -> str:
+        """A few lines for people."""
+        lines = self.summary_rows()
         width = max(map(len, lines))
         title = f"{self.method} on {self.network.vertex_count:,} vertices and {self.network.edge_count:,} edges"
         rows = [
@@ -199,6 +232,25 @@ class Result:
 
         return view_of(self)
 
+    def to_networkx(self, *, links: bool = False) -> Any:
+        """The kept edges, or the links, as a NetworkX graph with the input's attributes. The edges of a NetworkX input
+        come as a copy of that graph's class."""
+        from spanwise._adapters.networkx import to_graph
+
+        return to_graph(self, links)
+
+    def to_scipy(self) -> Any:
+        """The kept edges as a sparse matrix by vertex number, with the lightest of any parallel ones."""
+        from spanwise._adapters.scipy import to_matrix
+
+        return to_matrix(self)
+
+    def to_geopandas(self) -> Any:
+        """The links as a ``GeoDataFrame`` of `columns` and `lines`. For the edges, call it on `by_edge`."""
+        from spanwise._adapters.geopandas import to_frame
+
+        return to_frame(self)
+
     def edge_property(self, what: str = "kept") -> Any:
         """An edge property map of the caller's graph-tool graph: ``"kept"``; ``"link"``, the position in `links` of
         a link that uses the edge, or -1; or ``"level"``, the highest that it serves, or 0."""
@@ -211,3 +263,8 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}: {len(self.chains.sources):,} links, {len(self.edges):,} edges>"
+
+    def _repr_html_(self) -> str:
+        from spanwise._files.notebook import notebook_html
+
+        return notebook_html(self)

@@ -28,6 +28,8 @@ class Traits:
     undirected: bool = True
     needs_coordinates: bool = False
     needs_root: bool = False
+    unit_weights: bool = False  # It counts steps, so every weight must be 1.
+    deterministic: bool = True  # Without a time limit, the same input and seed give the same result.
     points: bool = False  # It takes a `PointCloud` as it is; otherwise it is given the expanded edges.
     all_vertices: bool = False  # It serves every vertex, so it runs however few the terminals are.
     pairs: bool = False  # It honours a table of pairs; otherwise it serves all pairs of their ends.
@@ -64,7 +66,8 @@ class Sparsifier(Protocol):
         """What every result will satisfy."""
 
     def sparsify(self, problem: Problem, context: Context) -> Any:
-        """Return edge numbers, a mask over them, a filter of `Problem.to_graph_tool`, or a `Selection`.
+        """Return edge numbers, a mask over them, a filter of `Problem.to_graph_tool`, a `Selection`, or the `Result`
+        of `spanwise.solve` on the same problem.
 
         Core has checked the traits, and that there are at least two terminals and the pairs have paths.
         """
@@ -120,7 +123,7 @@ class Reader(Protocol):
 
 
 class Writer(Protocol):
-    """Writes a result to a file."""
+    """Writes a result to a file. With a method ``write_comparison(comparison, path)`` it writes those too."""
 
     name: ClassVar[str]
     extensions: ClassVar[tuple[str, ...]]

@@ -31,7 +31,7 @@ PLURALS = {kind: "strategies" if kind == "strategy" else f"{kind}s" for kind in 
 _RESERVED = {
     "check", "coordinates", "curve", "directed", "edges", "evaluate", "executor", "format", "help", "level_cost",
     "merge", "method", "output", "pairs", "progress", "registry", "report", "root", "rounding", "scheduler", "seed",
-    "source", "strategy", "terminals", "weight", "workers",
+    "snap", "source", "strategy", "terminals", "weight", "workers",
 }  # fmt: skip
 
 
@@ -47,8 +47,6 @@ class Registry:
     """
 
     def __init__(self, *, installed: bool = True) -> None:
-        self._manager = pluggy.PluginManager("spanwise")
-        self._manager.add_hookspecs(hookspecs)
         self._entries: dict[Kind, dict[str, list[_Entry]]] = {kind: {} for kind in KINDS}
         self.faults: list[str] = []
         if installed:
@@ -125,19 +123,17 @@ class Registry:
 
     def _call_hooks(self, plugin: Any) -> list[tuple[Kind, Any]]:
         hooks = {f"spanwise_{PLURALS[kind]}": kind for kind in KINDS}
+        # A manager of its own, so that every answer and every fault is this plugin's.
+        manager = pluggy.PluginManager("spanwise")
+        manager.add_hookspecs(hookspecs)
         for name in dir(plugin):
-            if self._manager.parse_hookimpl_opts(plugin, name) is not None:
+            if manager.parse_hookimpl_opts(plugin, name) is not None:
                 if name not in hooks:
                     raise PluginError(f"there is no hook {name!r}: {suggest(name, hooks)}")
             elif name in hooks and callable(getattr(plugin, name)):
                 raise PluginError(f"{name} is not marked with @spanwise.hookimpl")
-        # Alone in the manager, so that every answer and every fault is this plugin's.
-        try:
-            self._manager.register(plugin)
-            answers = {kind: getattr(self._manager.hook, name)() for name, kind in hooks.items()}
-        finally:
-            if self._manager.is_registered(plugin):
-                self._manager.unregister(plugin)
+        manager.register(plugin)
+        answers = {kind: getattr(manager.hook, name)() for name, kind in hooks.items()}
         offered = [(kind, offer) for kind in KINDS for answer in answers[kind] for offer in answer]
         if not any(answers.values()):
             raise PluginError(f"it implements none of the hooks {', '.join(hooks)}")
@@ -150,14 +146,14 @@ def default_registry() -> Registry:
     return Registry()
 
 
-def validate_plugin(kind: Kind, offer: Any) -> None:
-    """Raise `PluginError` unless a class has what its kind needs."""
+def validate_plugin(kind: Kind, offer: Any, instance: Any = None) -> None:
+    """Raise `PluginError` unless a class, or an instance of it that is at hand, has what its kind needs."""
     if not isinstance(offer, type):
         raise PluginError(f"a hook must return classes, not {offer!r}")
-    missing = [member for member in ("name", *_MEMBERS[kind]) if not hasattr(offer, member)]
+    plugin: Any = offer if instance is None else instance
+    missing = [member for member in ("name", *_MEMBERS[kind]) if not hasattr(plugin, member)]
     if missing:
         raise PluginError(f"the {kind} {offer.__name__} lacks {', '.join(missing)}")
-    plugin: Any = offer
     if not isinstance(plugin.name, str) or not re.fullmatch(r"\w[\w.-]*", plugin.name):
         raise PluginError(f"{offer.__name__}.name must be a class constant such as 'my-method'")
     parameters = parameters_of(offer)

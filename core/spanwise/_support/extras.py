@@ -9,6 +9,7 @@ _EXTRAS = {
     "rasterio": "geo",
     "pyogrio": "geo",
     "pyproj": "geo",
+    "geopandas": "geo",
     "shapely": "geo",
     "matplotlib": "plot",
     "distributed": "dask",

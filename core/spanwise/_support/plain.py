@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
 
@@ -19,4 +20,6 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if attrs.has(type(value)):
+        return {"name": getattr(value, "name", None), **plain(attrs.asdict(value, recurse=False))}
     return getattr(value, "__name__", None) or str(value)

@@ -25,6 +25,7 @@ class Annealer:
         self._job, self._random, self._deadline, self._context = job, random, deadline, context
         self._graph = job.network.flat()
         self._arcs = new_arcs(self._graph)
+        self._tries = min(_TRIES_PER_HEAT, 1 + 200_000 // job.size)
         self._slides = min(_SLIDES_PER_HEAT, 1 + 200_000 // job.size) if job.demand.all() else 0
 
     def anneal(self, tree: Rooted, heats: list[float], trench_share: float = 1.0) -> Rooted:
@@ -70,6 +71,6 @@ class Annealer:
 
     def _try(self, state: State, candidates: Candidates, heat: float, edge_cost: float) -> None:
         count = len(candidates.vertex)
-        for _ in range(_TRIES_PER_HEAT if count else 0):
+        for _ in range(self._tries if count else 0):
             picks = self._random.permutation(max(count, _FEWEST_MOVES)) % count
             sweep(state, candidates, picks, edge_cost * (self._random.exponential(heat, len(picks)) - 1e-9))

@@ -7,6 +7,7 @@ from spanwise_plugins.formats.geojson import GeoJsonWriter
 from spanwise_plugins.formats.geopackage import GeoPackageWriter
 from spanwise_plugins.formats.link_table import CsvWriter
 from spanwise_plugins.formats.map_image import MapWriter
+from spanwise_plugins.formats.page import PageWriter
 from spanwise_plugins.formats.points import PointTableReader, SwcReader, SwcWriter
 from spanwise_plugins.formats.rasters import AsciiGridReader, GeoTiffReader, NumpyReader
 from spanwise_plugins.formats.simccs import SimccsReader
@@ -30,4 +31,4 @@ def spanwise_readers() -> list[type[Reader]]:
 
 @hookimpl
 def spanwise_writers() -> list[type[Writer]]:
-    return [CsvWriter, GeoJsonWriter, GeoPackageWriter, MapWriter, SwcWriter]
+    return [CsvWriter, GeoJsonWriter, GeoPackageWriter, MapWriter, SwcWriter, PageWriter]

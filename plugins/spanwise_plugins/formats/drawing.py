@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, colors, patheffects, ticker, transforms
+from matplotlib import colors, patheffects, ticker, transforms
 from matplotlib.collections import LineCollection
 
 from spanwise import Network, PointCloud, Result, is_geographic
 from spanwise_plugins.formats.drawing_3d import draw_in_space
-from spanwise_plugins.formats.features import link_lines, split_lines
+from spanwise_plugins.formats.geometry import is_read_downward, outline, y_scale
+from spanwise_plugins.formats.shading import shade
 
 _ROUTE_COLOUR, _SITE_COLOUR = "#0b4f9e", "#d7301f"
 _LEVEL_COLOURS = colors.LinearSegmentedColormap.from_list("levels", ["#2aa889", "#1f63c4", "#1b0c41"])
@@ -24,28 +25,27 @@ def map_aspect(network: Network) -> float:
     """The height of the map over its width."""
     if network.coordinates(np.zeros(0, np.int64)).shape[1] == 3:
         return 0.85
-    extent = np.ptp(_outline(network), axis=0)
-    return float(extent[1] * _y_scale(network) / extent[0]) if extent.all() else 1.0
+    extent = np.ptp(outline(network), axis=0)
+    return float(extent[1] * y_scale(network) / extent[0]) if extent.all() else 1.0
 
 
-def draw_map(figure: Any, result: Result) -> None:
+def draw_map(figure: Any, result: Result, label: str | None = None) -> None:
     """Fill a figure or subfigure with one map, in space if the vertices have three coordinates."""
     network = result.network
     is_flat = network.coordinates(np.zeros(0, np.int64)).shape[1] == 2
     axes = figure.add_subplot(projection=None if is_flat else "3d")
-    axes.set_title(_title(result), loc="left", fontsize=11, parse_math=False)
+    axes.set_title(_title(result, label or result.method), loc="left", fontsize=9 if label else 11, parse_math=False)
     if not is_flat:
         draw_in_space(axes, result)
         return
     _draw_background(axes, network)
     _draw_routes(axes, result)
-    outline = _outline(network)
-    axes.update_datalim(outline)
+    axes.update_datalim(outline(network))
     axes.margins(0.02)
     axes.autoscale_view()
-    axes.set_aspect(_y_scale(network))
-    if network.grid is not None and network.grid.transform[4] > 0 and network.crs is None:
-        axes.invert_yaxis()  # A plain array is read from its first row down.
+    axes.set_aspect(y_scale(network))
+    if is_read_downward(network):
+        axes.invert_yaxis()
     names = ("longitude", "latitude") if is_geographic(network.crs) else ("x", "y")
     axes.set(xlabel=names[0], ylabel=names[1])
     axes.ticklabel_format(useOffset=False, style="plain")
@@ -56,45 +56,25 @@ def draw_map(figure: Any, result: Result) -> None:
     _draw_sites(axes, result)
 
 
-def _title(result: Result) -> str:
-    title = f"{result.method}: {len(result.chains.sources):,} links, weight {result.weight:,.10g}"
+def _title(result: Result, label: str) -> str:
+    title = f"{label}: {len(result.chains.sources):,} links, weight {result.weight:,.10g}"
     return f"{title}\n{result.guarantee} (checked)" if result.verified else title
-
-
-def _outline(network: Network) -> np.ndarray:
-    if network.grid is not None:
-        return network.grid.corners()
-    return network.coordinates(np.arange(network.vertex_count))[:, :2]
-
-
-def _y_scale(network: Network) -> float:
-    """How much longer a unit of y is on the ground than a unit of x."""
-    if not is_geographic(network.crs):
-        return 1.0
-    return 1 / max(np.cos(np.radians(_outline(network)[:, 1].mean())), 0.05)
 
 
 def _draw_background(axes: Any, network: Network) -> None:
     surface = network.surface()
     if surface is None or network.grid is None:
         if isinstance(network, PointCloud):
-            axes.scatter(*_outline(network).T, s=2, c="#c9c9c9", linewidths=0)
+            axes.scatter(*outline(network).T, s=2, c="#c9c9c9", linewidths=0)
         elif network.edge_count <= _MOST_BACKGROUND_EDGES:
-            ends = [network.coordinates(end)[:, :2] for end in network.ends(network.edges())]
-            axes.add_collection(LineCollection(np.stack(ends, axis=1), colors="#c9c9c9", linewidths=0.5))
+            axes.add_collection(LineCollection(network.shapes(network.edges()), colors="#c9c9c9", linewidths=0.5))
         return
-    step = 1 + max(surface.shape) // _MOST_PIXELS
-    shown = surface[::step, ::step]
-    costs = shown[np.isfinite(shown)]
-    low, high = np.percentile(costs, [1, 99]) if len(costs) else (0, 1)
-    logarithmic = low > 0 and high > 30 * low
-    # The darkest part of the scale is left out, so that routes stand out against any cell.
-    shades = colors.ListedColormap(colormaps["YlOrBr"](np.linspace(0, 0.7, 256))).with_extremes(bad="#d9dde1")
+    shown, shades, scale = shade(surface, _MOST_PIXELS)
     a, b, c, d, e, f = network.grid.transform
     image = axes.imshow(
         shown,
         cmap=shades,
-        norm=(colors.LogNorm if logarithmic else colors.Normalize)(low, high),
+        norm=scale,
         origin="lower",
         extent=(0, surface.shape[1], 0, surface.shape[0]),
         transform=transforms.Affine2D.from_values(a, d, b, e, c, f) + axes.transData,
@@ -103,7 +83,7 @@ def _draw_background(axes: Any, network: Network) -> None:
     axes.ignore_existing_data_limits = True  # imshow has set them in cells, not in map units.
     axes.update_datalim(network.grid.corners())
     axes.set_autoscale_on(True)
-    label = "cost" + " (grey: nodata)" * (len(costs) < shown.size)
+    label = "cost" + " (grey: nodata)" * bool(np.isnan(shown).any())
     bar = axes.figure.colorbar(
         image, ax=axes, shrink=0.6, pad=0.015, label=label, format=ticker.FormatStrFormatter("%g")
     )
@@ -111,8 +91,7 @@ def _draw_background(axes: Any, network: Network) -> None:
 
 
 def _draw_routes(axes: Any, result: Result) -> None:
-    points, starts = link_lines(result)
-    lines = split_lines(points[:, :2], starts)
+    lines = result.lines()
     width = 1.7 if len(lines) < 1000 else 0.9 if len(lines) < 10_000 else 0.3
     levels = result.link_levels
     if levels is None:
@@ -147,7 +126,7 @@ def _draw_sites(axes: Any, result: Result) -> None:
 
 def _label(axes: Any, points: np.ndarray, names: list[str]) -> None:
     """Put each name at the corner of its point where it covers least and stays on the map."""
-    axes.figure.draw_without_rendering()
+    axes.figure.canvas.figure.draw_without_rendering()
     to_points = 72 / axes.figure.dpi
     places = axes.transData.transform(points) * to_points
     frame = axes.bbox.extents * to_points

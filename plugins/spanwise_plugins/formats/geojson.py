@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import logging
+import math
 from pathlib import Path
 from typing import ClassVar
 
@@ -11,7 +12,7 @@ import attrs
 import numpy as np
 
 from spanwise import Network, Result, reproject
-from spanwise_plugins.formats.features import link_columns, link_lines, need_coordinates, split_lines
+from spanwise_plugins.formats.geometry import need_coordinates
 
 logger = logging.getLogger("spanwise")
 _LON_LAT = "EPSG:4326"  # The only system that RFC 7946 allows.
@@ -29,19 +30,25 @@ class GeoJsonWriter:
         reproject(np.zeros((1, 2)), network.crs or _LON_LAT, _LON_LAT)
 
     def write(self, result: Result, path: Path) -> None:
-        points, starts = link_lines(result)
-        if result.network.crs is None:
+        lines, crs = result.lines(), result.network.crs
+        if crs is None:
             logger.warning("the input has no CRS, so %s holds its coordinates as they are", path.name)
-        else:
-            points = reproject(points, result.network.crs, _LON_LAT)
-        columns = link_columns(result)
+        elif lines:
+            lines = np.split(reproject(np.concatenate(lines), crs, _LON_LAT), np.cumsum(list(map(len, lines)))[:-1])
+        columns = result.columns()
         features = [
             {
                 "type": "Feature",
-                "properties": dict(zip(columns, row, strict=True)),
-                "geometry": {"type": "LineString", "coordinates": line},
+                "properties": dict(zip(columns, map(_property, row), strict=True)),
+                "geometry": {"type": "LineString", "coordinates": line.tolist()},
             }
-            for line, *row in zip(split_lines(points.tolist(), starts), *columns.values(), strict=True)
+            for line, *row in zip(lines, *columns.values(), strict=True)
         ]
         text = json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
         path.write_text(text + "\n", encoding="utf-8")
+
+
+def _property(value: object) -> object:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)

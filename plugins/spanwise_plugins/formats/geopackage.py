@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from spanwise import Network, Result, require
-from spanwise_plugins.formats.features import link_columns, link_lines, need_coordinates, site_columns
+from spanwise_plugins.formats.geometry import need_coordinates, site_columns
 
 
 @attrs.frozen
@@ -31,11 +31,9 @@ class GeoPackageWriter:
 
         import shapely
 
-        points, starts = link_lines(result)
-        owners = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-        lines = shapely.linestrings(points, indices=owners) if len(points) else np.zeros(0, object)
-        third_axis = " Z" * (points.shape[1] == 3)
-        _write_layer(path, "links", link_columns(result), lines, "LineString" + third_axis, result.network.crs)
+        lines = np.array([shapely.LineString(line) for line in result.lines()], object)
+        third_axis = " Z" * (result.network.coordinates(np.zeros(0, np.int64)).shape[1] == 3)
+        _write_layer(path, "links", result.columns(), lines, "LineString" + third_axis, result.network.crs)
         if result.problem.sites:
             columns, places = site_columns(result)
             _write_layer(path, "sites", columns, shapely.points(places), "Point" + third_axis, result.network.crs)
@@ -56,7 +54,7 @@ def _write_layer(
     import pyogrio.raw
     import shapely
 
-    arrays = [np.array(values, None if _is_numeric(values) else object) for values in columns.values()]
+    arrays = list(map(_field, columns.values()))
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message=".*crs.*not provided")
@@ -68,5 +66,7 @@ def _write_layer(
         raise OSError(str(error)) from error
 
 
-def _is_numeric(values: list[Any]) -> bool:
-    return all(isinstance(value, int | float) for value in values)
+def _field(values: list[Any]) -> np.ndarray:
+    if all(isinstance(value, int | float) for value in values) and (numbers := np.array(values)).dtype.kind in "bif":
+        return numbers
+    return np.array([None if value is None else str(value) for value in values], object)

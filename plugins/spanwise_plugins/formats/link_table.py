@@ -9,7 +9,6 @@ import attrs
 
 from spanwise import Network, Result
 from spanwise.tables import write_table
-from spanwise_plugins.formats.features import link_columns
 
 
 @attrs.frozen
@@ -23,4 +22,4 @@ class CsvWriter:
         """Any network will do."""
 
     def write(self, result: Result, path: Path) -> None:
-        write_table(path, link_columns(result))
+        write_table(path, result.columns())

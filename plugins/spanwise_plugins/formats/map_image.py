@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import ClassVar
 
 import attrs
 
-from spanwise import Network, Result, require
-from spanwise_plugins.formats.features import need_coordinates
+from spanwise import Comparison, Network, Result, require, save_figure
+from spanwise_plugins.formats.geometry import need_coordinates
 
 
 @attrs.frozen
@@ -16,20 +17,31 @@ class MapWriter:
     """A picture of the surface, the routes and the named sites."""
 
     name: ClassVar[str] = "map"
-    extensions: ClassVar[tuple[str, ...]] = (".png",)
+    extensions: ClassVar[tuple[str, ...]] = (".png", ".svg")
 
     def check(self, network: Network) -> None:
         need_coordinates(network)
         require("matplotlib", "Drawing a map")
 
     def write(self, result: Result, path: Path) -> None:
-        from matplotlib.figure import Figure
+        _draw({None: result}, 11, path)
 
-        from spanwise_plugins.formats.drawing import draw_map, map_aspect
+    def write_comparison(self, comparison: Comparison, path: Path) -> None:
+        _draw(dict(comparison.results.items()), 7, path)
 
-        # A bare Figure, not pyplot, which would choose a backend for the whole process.
-        figure = Figure(
-            figsize=(11, 1.2 + 8.8 * min(max(map_aspect(result.network), 0.35), 1.25)), layout="constrained"
-        )
-        draw_map(figure, result)
-        figure.savefig(path, dpi=150)
+
+def _draw(results: dict[str | None, Result], inches: float, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    from spanwise_plugins.formats.drawing import draw_map, map_aspect
+
+    columns = len(results) if len(results) <= 3 else math.ceil(math.sqrt(len(results)))
+    rows, aspect = math.ceil(len(results) / columns), map_aspect(next(iter(results.values())).network)
+    height = 1.2 + (inches - 2.2) * min(max(aspect, 0.35), 1.25)
+    # A bare Figure, not pyplot, which would choose a backend for the whole process.
+    figure = Figure(figsize=(inches * columns, height * rows), layout="constrained")
+    for panel, (label, result) in zip(
+        figure.subfigures(rows, columns, squeeze=False).flat, results.items(), strict=False
+    ):
+        draw_map(panel, result, label)
+    save_figure(figure, path)

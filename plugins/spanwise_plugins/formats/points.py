@@ -11,7 +11,7 @@ import numpy as np
 
 from spanwise import InputError, Network, PointCloud, Problem, Result, option
 from spanwise.tables import PLACE_COLUMNS, read_table
-from spanwise_plugins.formats.features import need_coordinates
+from spanwise_plugins.formats.geometry import need_coordinates
 
 _SWC_COLUMNS = ("sample", "type", "x", "y", "z", "radius", "parent")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 import attrs
 import numpy as np
 
-from spanwise import Context, Distortion, Guarantee, InputError, Problem, Traits, option
+from spanwise import Context, Distortion, Guarantee, Problem, Traits, option
 
 if TYPE_CHECKING:
     from spanwise.search import Route
@@ -23,7 +23,7 @@ class Additive:
     """
 
     name: ClassVar[str] = "additive"
-    traits: ClassVar[Traits] = Traits(pairs=True)
+    traits: ClassVar[Traits] = Traits(pairs=True, unit_weights=True)
 
     additive: Literal[2, 4, 6] = option(2, help="The steps that a path may gain: 2, 4 or 6.")
 
@@ -35,13 +35,6 @@ class Additive:
         from spanwise_plugins.spanners.subset_builder import SubsetBuilder
         from spanwise_plugins.spanners.subset_search import LocalSearch, light_spanner
 
-        network = problem.network
-        edges = network.edges()
-        for edge in edges[network.weights(edges) != 1][:1]:
-            raise InputError(
-                f"additive spanners count steps, but the edge {network.edge_names(edge[None])[0]} has a weight other "
-                "than 1: add --unweighted, or use gss --additive, which takes weights"
-            )
         distances = problem.distances(context)
         builder = SubsetBuilder(problem, distances, problem.limits(Distortion(additive=self.additive), distances))
         paths = _PathBuyer(problem)

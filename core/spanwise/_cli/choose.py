@@ -1,0 +1,161 @@
+"""``spanwise compare``, ``sweep`` and ``evaluate``."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import click
+
+from spanwise._cli import options
+from spanwise._cli.run import carry_out, running
+from spanwise._compose import comparison
+from spanwise._compose.judging import as_result
+from spanwise._engine.api import known_evaluators
+from spanwise._engine.checking import assess
+from spanwise._engine.context import Context
+from spanwise._files.archive import load
+from spanwise._files.writing import ComparisonOutputs
+from spanwise._model.comparison import Comparison
+from spanwise._model.guarantee import Guarantee
+from spanwise._model.problem import MOST_TABLE_TERMINALS, Problem
+from spanwise._model.result import Result
+from spanwise._plugins.options import parameters_of
+from spanwise._plugins.registry import default_registry
+from spanwise._support.errors import GuaranteeError, InputError, suggest
+
+_STRETCH = click.FloatRange(min=1)
+
+
+def _parse(method: Any, name: str, text: str) -> tuple[str, Any]:
+    """A parameter's name and value, as the method's own option would read them."""
+    known, name = parameters_of(method), name.strip().lstrip("-").replace("-", "_")
+    if name not in known:
+        raise InputError(f"{method.name} has no parameter {name!r}: {suggest(name, known)}")
+    return name, click.types.convert_type(known[name].type or str).convert(text.strip(), None, None)
+
+
+def _table_options() -> list[click.Parameter]:
+    output = click.Option(
+        ["-o", "--output"], type=options.FILE, metavar="FILE", multiple=True,
+        help="Write the table (.csv), a picture (.png, .svg) or a page with both (.html); may be repeated.",
+    )  # fmt: skip
+    return [output, *(option for option in options.output_options() if option.name not in ("output", "edges"))]
+
+
+def _tabulate(values: dict[str, Any], is_sweep: bool, work: Callable[..., Comparison]) -> None:
+    outputs = ComparisonOutputs(values["output"], values["report"], is_sweep)
+    problem = options.load_problem(values)
+    outputs.check(problem)
+    with running(values) as settings:
+        table = work(problem, **settings, **{name: values[name] for name in ("check", "evaluate", "seed")})
+    outputs.write(table)
+    click.echo(table.summary())
+    if outputs.paths:
+        click.echo(f"wrote {', '.join(map(str, outputs.paths))}")
+    if failed := [label for label, result in table.results.items() if result.verified is False]:
+        raise GuaranteeError(f"the guarantee failed its check for {', '.join(failed)}")
+
+
+def _compare(methods: tuple[str, ...], stretch: float | None, **values: Any) -> None:
+    choices = {}
+    for text in methods:
+        name, *settings = text.split(",")
+        method = default_registry().get("sparsifier", name)
+        choices[text] = (method, dict(_parse(method, *setting.partition("=")[::2]) for setting in settings))
+    shared = {} if stretch is None else {"stretch": stretch}
+    _tabulate(values, False, functools.partial(comparison.compare, methods=choices, **shared))
+
+
+def _sweep(method: Any, /, vary: str, **values: Any) -> None:
+    name, equals, listed = vary.partition("=")
+    if not equals:
+        raise InputError(f"--vary takes a parameter and its values, such as stretch=1,1.5,2; not {vary!r}")
+    names, settings = zip(*(_parse(method, name, text) for text in listed.split(",")), strict=True)
+    fixed = options.given(values, "method_")
+    _tabulate(
+        values, True, functools.partial(comparison.sweep, method=method, parameter=names[0], values=settings, **fixed)
+    )
+
+
+def _evaluate(network: Any, stretch: float | None, **values: Any) -> None:
+    def work(problem: Problem, *, check: bool, evaluate: Any, **settings: Any) -> Result:
+        context = Context(**settings)
+        asked = known_evaluators(evaluate, context)
+        if network is not None:
+            result = as_result(problem, network, stretch=stretch, context=context)
+        elif values["input"].suffix.lower() == ".spanwise" and not (values["terminals"] or values["pairs"]):
+            saved = load(values["input"])
+            result = saved if stretch is None else attrs.evolve(saved, guarantee=Guarantee.within(stretch))
+        else:
+            raise InputError("name the network to judge after its input, or give a saved .spanwise result alone")
+        is_small = problem.sites is not None and len(problem.terminals) <= MOST_TABLE_TERMINALS
+        usual = ["stretch", "steiner-cost", "approximation-error"] * is_small
+        return assess(result, context, check=check, usual=usual, asked=asked)
+
+    carry_out(values, work, also_read=[network] if network else [])
+
+
+def compare_command() -> click.Command:
+    own: list[click.Parameter] = [
+        click.Argument(["methods"], nargs=-1, required=True, metavar="METHOD..."),
+        click.Option(["--stretch"], type=_STRETCH, help="The stretch of every method that takes one."),
+    ]
+    return options.SectionedCommand(
+        "compare",
+        {
+            "Input": options.input_options(),
+            "Methods": own,
+            "Output": _table_options(),
+            "Running": options.running_options(),
+        },
+        callback=_compare,
+        help="Run several methods on one input: one table, and maps side by side.\n\n"
+        "A METHOD may carry parameters, as in gss,minimize=weight,effort=2.",
+    )
+
+
+def evaluate_command() -> click.Command:
+    own: list[click.Parameter] = [
+        click.Argument(["network"], type=options.FILE, required=False),
+        click.Option(
+            ["--stretch"], type=_STRETCH, help="Fail if a pair is beyond this; otherwise, only if it is cut off."
+        ),
+    ]
+    return options.SectionedCommand(
+        "evaluate",
+        {
+            "Input": options.input_options(),
+            "Limit": own,
+            "Output": options.output_options(),
+            "Running": options.running_options(),
+        },
+        callback=_evaluate,
+        help="Measure a NETWORK that another tool made from INPUT.\n\n"
+        "NETWORK is a table of links or edges, a line layer, or a SimCCS candidate network. A saved .spanwise result "
+        "may be given alone.",
+    )
+
+
+def _sweep_command(method: Any) -> click.Command:
+    vary = click.Option(["--vary"], required=True, metavar="NAME=VALUES", help="Such as stretch=1,1.25,1.5,2.")
+    optional = (parameter._replace(required=False) for parameter in parameters_of(method).values())
+    sections: dict[str, list[click.Parameter]] = {
+        "Sweep": [vary],
+        f"Options of {method.name}": options.field_options(optional, "method_"),
+        "Input": options.input_options(root=method.traits.needs_root, hidden=parameters_of(method)),
+        "Output": _table_options(),
+        "Running": options.running_options(),
+    }
+    return options.SectionedCommand(
+        method.name, sections, callback=functools.partial(_sweep, method), help=options.summary_of(method)
+    )
+
+
+sweep = options.MethodGroup(
+    "sweep",
+    _sweep_command,
+    help="Run one method over values of one parameter: size against quality.\n\nSee spanwise sweep METHOD --help.",
+)

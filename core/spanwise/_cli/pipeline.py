@@ -1,0 +1,43 @@
+"""``spanwise pipeline``."""
+
+from __future__ import annotations
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import click
+
+from spanwise._cli import options
+from spanwise._cli.run import deliver
+from spanwise._compose.pipeline_file import PipelineFile
+from spanwise._engine.admission import check_traits
+from spanwise._engine.api import sparsify
+from spanwise._engine.context import Context
+
+
+def _run(file: Path, dry_run: bool, **values: Any) -> None:
+    job = PipelineFile.read(file)
+    for method in job.pipeline.methods:
+        check_traits(job.problem, method, Context())
+    if dry_run:
+        click.echo(f"{file} is valid")
+        return
+    seed = job.seed if values["seed"] is None else values["seed"]
+    work = functools.partial(
+        sparsify, job.problem, job.pipeline, evaluate=job.evaluators, check=values["check"], seed=seed
+    )
+    deliver(work, job.outputs, values)
+
+
+pipeline = click.Command(
+    "pipeline",
+    callback=_run,
+    params=[
+        click.Argument(["file"], type=options.FILE),
+        click.Option(["--dry-run"], is_flag=True, help="Validate the file and its inputs, and stop."),
+        options.check_option(),
+        *options.running_options(seed=None),
+    ],
+    help="Run the stages, evaluators and outputs of a TOML file.",
+)

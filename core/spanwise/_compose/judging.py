@@ -1,0 +1,114 @@
+"""A network that another tool made, as a result on its input."""
+
+from __future__ import annotations
+
+import itertools
+import logging
+from typing import Any
+
+import attrs
+import numpy as np
+
+from spanwise._adapters.inputs import as_problem
+from spanwise._adapters.sites import Locator, named_vertex
+from spanwise._engine.admission import check_reachable
+from spanwise._engine.context import Context
+from spanwise._files.site_tables import Written
+from spanwise._model.chains import Chains
+from spanwise._model.guarantee import Guarantee
+from spanwise._model.network import Network
+from spanwise._model.point_cloud import PointCloud
+from spanwise._model.problem import Problem
+from spanwise._model.result import Result
+from spanwise._support.arrays import frozen, sorted_unique
+from spanwise._support.crs import reproject
+from spanwise._support.errors import InputError
+
+logger = logging.getLogger("spanwise")
+
+
+def as_result(problem: Problem, links: Any, *, stretch: float | None = None, context: Context | None = None) -> Result:
+    """A network made elsewhere, to be measured by `evaluate`. ``links`` is any source that `as_problem` takes.
+
+    A link follows its own route if it has one: a line, or the cells of a SimCCS candidate network. Otherwise its ends
+    are vertices of the problem, by name, and it is the edge between them, or else stands for a route of the weight
+    that it states. The result claims ``stretch``, or without that only to be connected.
+    """
+    from spanwise.search import Route, Search
+
+    context = context or Context()
+    if isinstance(problem.network, PointCloud):
+        problem = attrs.evolve(problem, network=problem.network.expanded())
+    check_reachable(problem, context)
+    network, given = problem.network, as_problem(links, registry=context.registry)
+    theirs, search, routes, stated = given.network, Search(network), [], []
+    for link, stops in enumerate(context.track(_stops(theirs, network), "Following each link")):
+        weight = float(theirs.weights(np.array([link]))[0]) if len(stops) == 2 else np.nan
+        steps = [_step(search, *ends, weight) for ends in itertools.pairwise(stops) if ends[0] != ends[1]]
+        if steps:
+            vertices = [steps[0].vertices[:1], *(step.vertices[1:] for step in steps)]
+            routes.append(Route(np.concatenate(vertices), np.concatenate([step.edges for step in steps])))
+            stated.append(weight)
+    chains, details = Chains.of_routes(routes), {}
+    routed, is_edge = chains.weights(network), np.diff(chains.starts) == 1
+    has_weights = np.ptp(theirs.weights(theirs.edges())) > 0 if theirs.edge_count else False
+    lengths = np.fmax(routed, stated) if has_weights and not _has_routes(theirs) else routed
+    if not np.allclose(lengths, routed, rtol=1e-9, atol=0):
+        logger.warning("the links give no routes: they are measured at their own weights, and drawn as shortest paths")
+        chains, details = chains._replace(lengths=lengths), {"weight_of_links": float(lengths.sum())}
+    if has_weights and (too_light := np.count_nonzero(np.array(stated) < routed * (1 - 1e-6))):
+        logger.warning(
+            "%d links claim to weigh less than any route between their ends, and count as that route", too_light
+        )
+    return Result(
+        problem=attrs.evolve(problem, files=problem.files + given.files),
+        edges=frozen(sorted_unique(chains.edges)),
+        chains=None if is_edge.all() and not details else chains,
+        method=given.files[0].name if given.files else "given",
+        guarantee=Guarantee.connected() if stretch is None else Guarantee.within(stretch),
+        details=details,
+        seed=context.seed,
+    )
+
+
+def _has_routes(links: Network) -> bool:
+    return "route" in links.edge_attributes or links.has_shapes
+
+
+def _stops(links: Network, network: Network) -> list[list[int]]:
+    """For each link, the vertices of the network that it passes."""
+    edges = links.edges()
+    if links.has_shapes and network.has_coordinates:
+        locator, shapes = Locator(network), links.shapes(edges)
+        if links.crs and network.crs:
+            shapes = [reproject(shape, links.crs, network.crs) for shape in shapes]
+        return [locator.passed_by(shape) for shape in shapes]
+    routes = links.edge_attributes.get("route")
+    if routes is None or not all(isinstance(route, tuple) for route in routes):
+        routes = np.array([links.vertex_names(ends) for ends in links.ends(edges)], object).T
+    return [
+        [named_vertex(network, Written(name) if isinstance(name, int | str) else name) for name in route]
+        for route in routes
+    ]
+
+
+def _step(search: Any, tail: int, head: int, weight: float) -> Any:
+    """The edge between two vertices that is nearest to a weight, or the lightest; without any, a shortest path."""
+    from spanwise.search import Route
+
+    network = search.network
+    edges = network.edges_between(tail, head)
+    gaps = np.abs(network.weights(edges) - np.nan_to_num(weight))
+    shortest = (
+        None if len(edges) and not weight < network.weights(edges).min() * (1 - 1e-6) else search.route(tail, head)
+    )
+    # A link that is lighter than the edge between its ends must stand for another route.
+    if shortest is not None and (not len(edges) or np.isclose(network.weights(shortest.edges).sum(), weight)):
+        return shortest
+    if not len(edges):
+        raise InputError(
+            "the input has no path from {!r} to {!r}, which a link joins".format(
+                *network.vertex_names(np.array([tail, head]))
+            )
+        )
+    return Route(np.array([tail, head]), edges[[gaps.argmin()]])

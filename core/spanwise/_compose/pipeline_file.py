@@ -1,0 +1,142 @@
+"""Pipelines as TOML files."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from spanwise._adapters.inputs import as_problem
+from spanwise._compose.pipeline import ByLevel, Pipeline
+from spanwise._engine.context import Context
+from spanwise._files.site_tables import Written
+from spanwise._files.text import read_text
+from spanwise._files.writing import Outputs
+from spanwise._levels.costs import level_costs
+from spanwise._levels.engine import top_level
+from spanwise._model.problem import Problem
+from spanwise._plugins.options import parameters_of
+from spanwise._plugins.protocols import Evaluator
+from spanwise._plugins.registry import Registry
+from spanwise._support.errors import InputError, suggest
+
+PIPELINE_VERSION = 1
+_FILE_OPTIONS = ("coordinates", "right_of_way")  # Readers' options that name a file.
+
+
+@attrs.frozen
+class PipelineFile:
+    """A whole job, checked as far as can be without doing it. Paths are relative to the file."""
+
+    path: Path
+    pipeline: Pipeline
+    problem: Problem
+    evaluators: list[Evaluator]
+    outputs: Outputs
+    seed: int
+
+    @classmethod
+    def read(cls, path: Path, registry: Registry | None = None) -> PipelineFile:
+        registry = Context(registry=registry).registry
+        try:
+            document = tomllib.loads(read_text(path))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"{path}: this is not valid TOML: {error}") from None
+        with _at(f"{path}"):
+            if document.get("version") != PIPELINE_VERSION:
+                raise InputError(
+                    f"it must start with version = {PIPELINE_VERSION}, the only one that this release reads"
+                )
+            _allow_only(document, ("version", "seed", "input", "stage", "evaluate", "output"))
+            seed = Context(seed=document.get("seed", 0)).seed
+            stages, evaluators = [], []
+            for number, table in enumerate(_tables(document, "stage"), 1):
+                with _at(f"stage {number}"):
+                    stages.append(_stage(table, registry))
+            pipeline = Pipeline(*stages, registry=registry)
+            for number, table in enumerate(_tables(document, "evaluate"), 1):
+                with _at(f"evaluator {number}"):
+                    evaluators.append(registry.create("evaluator", _take_text(table, "name"), **table))
+            with _at("[output]"):
+                table = _table(document, "output")
+                _allow_only(table, kinds := ("links", "edges", "report", "curve"))
+                outputs = Outputs(
+                    *(_paths(table.get(kind, []), path) for kind in kinds), inputs=[path], registry=registry
+                )
+            with _at("[input]"):
+                problem = _problem(_table(document, "input"), path, registry)
+            if isinstance(last := stages[-1], ByLevel):
+                with _at(f"stage {len(stages)}"):
+                    level_costs(last.level_cost, top_level(problem, last.methods))
+            outputs.check(problem)
+        return cls(path, pipeline, problem, evaluators, outputs, seed)
+
+
+def _stage(table: dict[str, Any], registry: Registry) -> Any:
+    has_levels, levels, method = "levels" in table, _table(table, "levels"), _take_text(table, "method")
+    table.pop("levels", None)
+    if not has_levels:
+        return registry.create("sparsifier", method, **table)
+    methods, settings = {1: (method, table)}, {key: value for key, value in levels.items() if not key.isdecimal()}
+    _allow_only(settings, ("strategy", "rounding", "level_cost", "merge"))
+    for level in sorted((key for key in levels if key.isdecimal()), key=int):
+        own = _table(levels, level)
+        # A level that names no method changes the parameters of the one below.
+        method, table = (_take_text(own, "method"), own) if "method" in own else (method, table | own)
+        methods[int(level)] = (method, table)
+    return ByLevel(methods, **settings, registry=registry)
+
+
+def _problem(table: dict[str, Any], path: Path, registry: Registry) -> Problem:
+    of_readers = {name for reader in registry.names("reader") for name in parameters_of(registry.get("reader", reader))}
+    _allow_only(table, {"path", "terminals", "pairs", "root", "format", "snap", *of_readers})
+    source = path.parent / _take_text(table, "path")
+    terminals = _paths(table.pop("terminals", []), path) or None
+    table |= {name: str(path.parent / _take_text(table, name)) for name in ("pairs", *_FILE_OPTIONS) if name in table}
+    if "root" in table:
+        table["root"] = Written(table["root"])
+    return as_problem(source, terminals, registry=registry, **table)
+
+
+def _table(parent: dict[str, Any], key: str) -> dict[str, Any]:
+    if not isinstance(found := parent.get(key, {}), dict):
+        raise InputError(f"{key} must be a table, with a heading in single brackets")
+    return dict(found)
+
+
+def _tables(parent: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    found = parent.get(key, [])
+    if not isinstance(found, list) or not all(isinstance(table, dict) for table in found):
+        raise InputError(f"each {key} needs the heading [[{key}]]")
+    return [dict(table) for table in found]
+
+
+def _take_text(table: dict[str, Any], key: str) -> str:
+    if not isinstance(text := table.pop(key, None), str):
+        raise InputError(f'it needs {key} = "..."')
+    return text
+
+
+def _paths(given: Any, beside: Path) -> list[Path]:
+    names = given if isinstance(given, list) else [given]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"expected the name of a file or a list of them, not {given!r}")
+    return [beside.parent / name for name in names]
+
+
+def _allow_only(table: dict[str, Any], keys: Collection[str]) -> None:
+    for key in table:
+        if key not in keys:
+            raise InputError(f"there is no setting {key!r}: {suggest(key, keys)}")
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,0 +1,45 @@
+"""What the formats that hold geometry share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from spanwise import InputError, Network, Result, is_geographic
+
+
+def need_coordinates(network: Network) -> None:
+    if not network.has_coordinates:
+        raise InputError("the vertices of this network have no coordinates, so write a .csv instead")
+
+
+def site_columns(result: Result) -> tuple[dict[str, list[Any]], np.ndarray]:
+    """One row for each site, and its point."""
+    sites = list(dict.fromkeys(result.problem.sites or ()))
+    vertices = np.array([site.vertex for site in sites], np.int64)
+    columns: dict[str, list[Any]] = {
+        "name": [site.name for site in sites],
+        "vertex": result.network.vertex_names(vertices),
+        "level": [site.level for site in sites],
+    }
+    return columns, result.network.coordinates(vertices)
+
+
+def outline(network: Network) -> np.ndarray:
+    """Points that span the map."""
+    if network.grid is not None:
+        return network.grid.corners()
+    return network.coordinates(np.arange(network.vertex_count))[:, :2]
+
+
+def y_scale(network: Network) -> float:
+    """How much longer a unit of y is on the ground than a unit of x."""
+    if not is_geographic(network.crs):
+        return 1.0
+    return 1 / max(np.cos(np.radians(outline(network)[:, 1].mean())), 0.05)
+
+
+def is_read_downward(network: Network) -> bool:
+    """A plain array is shown with its first row on top."""
+    return network.grid is not None and network.grid.transform[4] > 0 and network.crs is None

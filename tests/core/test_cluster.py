@@ -1,0 +1,64 @@
+"""On a real cluster of worker processes, on loopback only."""
+
+import os
+import signal
+
+import numpy as np
+import pytest
+
+import spanwise
+
+distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.xdist_group("cluster")
+
+RANDOM = np.random.default_rng(0)
+COSTS = RANDOM.uniform(1, 9, (120, 120))
+SITES = dict(zip(RANDOM.choice(COSTS.size, 15, replace=False).tolist(), [1, 2, 3] * 5, strict=True))
+
+
+@pytest.fixture(scope="module")
+def client():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        distributed.Client(cluster, set_as_default=False) as made,
+    ):
+        yield made
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["run", "gss"], ["run", "steiner"], ["levels", "metric-closure"], ["sweep", "gss", "--vary", "stretch=1.2,2"]],
+    ids=" ".join,
+)
+def test_the_cluster_writes_the_same_bytes_as_threads(client, cli, write, tmp_path, arguments):
+    np.save(tmp_path / "costs.npy", COSTS)
+    write("sites.csv", "vertex,level\n" + "".join(f"{vertex},{level}\n" for vertex, level in SITES.items()))
+    written, tasks_before = [], client.cluster.scheduler.n_tasks
+    for where in ([], ["--scheduler", client.scheduler.address]):
+        cli(*arguments, "costs.npy", "--terminals", "sites.csv", "-o", "o.csv", "--report", "o.json", *where)
+        written.append([(tmp_path / name).read_bytes() for name in ("o.csv", "o.json")])
+    assert written[0] == written[1] and client.cluster.scheduler.n_tasks > tasks_before
+
+
+def test_the_network_is_sent_once(client, monkeypatch):
+    sizes, scatter = [], client.scatter
+    monkeypatch.setattr(
+        client, "scatter", lambda parcels, **how: sizes.append(len(parcels[0])) or scatter(parcels, **how)
+    )
+    spanwise.sweep(COSTS, "gss", "stretch", [1.2, 2], SITES, executor=client)
+    assert len(sizes) > 2 and sum(size > COSTS.nbytes for size in sizes) == 1
+
+
+@pytest.mark.parametrize("victims", [1, 2])
+def test_killing_workers_midway_changes_nothing(client, victims):
+    client.wait_for_workers(2)
+    doomed = list(client.run(os.getpid).values())[:victims]
+
+    def kill_midway(stage, done, total):
+        while doomed and stage == "Running each method" and done == 1:
+            os.kill(doomed.pop(), signal.SIGKILL)
+
+    job = (COSTS, "gss", "stretch", [1.1, 1.2, 1.3, 1.5, 2, 3], SITES)
+    assert spanwise.sweep(*job, executor=client, progress=kill_midway).report() == spanwise.sweep(*job).report()
+    assert not doomed
