@@ -40,13 +40,14 @@ from spanwise._plugins.protocols import (
     Plan,
     Reader,
     Selection,
+    SiteReader,
     Sparsifier,
     Strategy,
     Traits,
     Writer,
 )
 from spanwise._plugins.registry import Registry
-from spanwise._support.crs import is_geographic, reproject
+from spanwise._support.crs import ground_lengths, is_geographic, reproject
 from spanwise._support.errors import GuaranteeError, InputError, MissingExtraError, PluginError, SpanwiseError
 from spanwise._support.extras import require
 from spanwise._support.memory import require_memory
@@ -82,6 +83,7 @@ __all__ = [
     "Result",
     "Selection",
     "Site",
+    "SiteReader",
     "SpanwiseError",
     "Sparsifier",
     "Strategy",
@@ -94,6 +96,7 @@ __all__ = [
     "collapse",
     "compare",
     "evaluate",
+    "ground_lengths",
     "hookimpl",
     "is_geographic",
     "load",

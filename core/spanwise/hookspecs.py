@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from spanwise._plugins.protocols import Evaluator, MergeOperator, Reader, Sparsifier, Strategy, Writer
+from spanwise._plugins.protocols import Evaluator, MergeOperator, Reader, SiteReader, Sparsifier, Strategy, Writer
 
 hookspec = pluggy.HookspecMarker("spanwise")
 hookimpl = pluggy.HookimplMarker("spanwise")
@@ -42,6 +42,12 @@ def spanwise_evaluators() -> Iterable[type[Evaluator]]:
 @hookspec
 def spanwise_readers() -> Iterable[type[Reader]]:
     """Input formats, chosen by a file's first bytes, else by its extension, or by ``--format``."""
+    return ()
+
+
+@hookspec
+def spanwise_site_readers() -> Iterable[type[SiteReader]]:
+    """Formats of ``--terminals`` besides tables, chosen as readers are."""
     return ()
 
 

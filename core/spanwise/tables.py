@@ -2,6 +2,6 @@
 
 from spanwise._files.table import PLACE_COLUMNS, Table, read_table
 from spanwise._files.table_writing import write_table
-from spanwise._files.text import read_text
+from spanwise._files.text import read_bytes, read_text
 
-__all__ = ["PLACE_COLUMNS", "Table", "read_table", "read_text", "write_table"]
+__all__ = ["PLACE_COLUMNS", "Table", "read_bytes", "read_table", "read_text", "write_table"]

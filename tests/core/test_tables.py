@@ -60,7 +60,7 @@ def test_site_tables_match_names_as_text_or_number(write):
     sites = write("sites.csv", "Node,Name,Level\n007,Bond,2\n9,,\n")
     assert spanwise.sparsify(numbered, "gss", sites).weight == 2
     result = spanwise.sparsify(named, "gss", sites)
-    assert result.weight == 1 and [site[1:] for site in result.problem.sites] == [("Bond", 2), ("9", 1)]
+    assert result.weight == 1 and [site[1:3] for site in result.problem.sites] == [("Bond", 2), ("9", 1)]
 
 
 def test_pairs_may_use_the_names_of_sites(write):
@@ -76,3 +76,21 @@ def test_formulas_stay_text_and_come_back_unchanged(tmp_path):
     write_table(tmp_path / "t.csv", {"name": names})
     assert (tmp_path / "t.csv").read_text().split() == ["name", "'=1+1", "-5", "'@x", "''=a", "'+cmd", "it's"]
     assert read_table(tmp_path / "t.csv", {"name": ["name"]}, [["name"]]).texts("name") == names
+
+
+def test_whole_numbers_that_a_data_frame_wrote_with_a_point_are_the_same_vertices(write):
+    edges = write("e.csv", "source,target\n1,2.0\n2,3.0")
+    places = write("p.csv", "id,x,y\n1.0,0,0\n2.0,1,0\n3.0,2,0")
+    assert spanwise.sparsify(spanwise.read(edges, coordinates=places), "gss", [1, 3]).weight == 2
+
+
+@pytest.mark.parametrize("name, encoding", [("Москва", "cp1251"), ("北京站", "gbk"), ("トウキョウ", "cp932")])
+def test_a_code_page_of_another_script_is_refused(write, name, encoding):
+    with pytest.raises(spanwise.InputError, match="line 2: the encoding"):
+        spanwise.read(write("e.csv", f"source,target\n{name},b".encode(encoding)))
+
+
+def test_one_stray_byte_leaves_the_other_names_whole(write, caplog):
+    path = write("t.csv", "name\nZürich\nKraków\n".encode() + "Orléans".encode("cp1252"))
+    assert read_table(path, {"name": ["name"]}, [["name"]]).texts("name") == ["Zürich", "Kraków", "Orléans"]
+    assert "line 4" in caplog.text

@@ -31,6 +31,9 @@ def as_problem(
     weight: Any = None,
     directed: bool | None = None,
     coordinates: Any = None,
+    snap: float | None = None,
+    sites_crs: str | None = None,
+    sites_layer: str | None = None,
     registry: Registry | None = None,
     **reading: Any,
 ) -> Problem:
@@ -43,14 +46,15 @@ def as_problem(
     Without them every vertex is a terminal. ``pairs`` is the path of a table or rows of
     ``(origin, destination[, weight[, stretch]])``. ``weight`` and ``coordinates`` name an attribute, property
     or column; a named one that is missing is an error. ``reading`` are the options of a file's reader; with
-    ``radius`` or ``neighbours`` among them, an array is read as rows of points.
+    ``radius`` or ``neighbours`` among them, an array is read as rows of points. ``snap`` is how far a site may move to
+    reach the network, ``sites_crs`` the system of sites given as ``x, y``, and ``sites_layer`` their layer in a file.
     """
     given = {"weight": weight, "directed": directed, "coordinates": coordinates, **reading}
     options = {name: value for name, value in given.items() if value is not None}
     if isinstance(source, str | os.PathLike):
         if isinstance(coordinates, os.PathLike):
             options["coordinates"] = os.fspath(coordinates)
-        problem = read(source, registry=registry, **options)
+        problem = read(source, registry=registry, snap=snap, **options)
     elif isinstance(source, Problem):
         _refuse(options, source.network, "a network that is already built")
         problem = source
@@ -59,7 +63,7 @@ def as_problem(
 
     network = problem.network
     if terminals is not None:
-        sites, files = place_sites(network, terminals)
+        sites, files = place_sites(network, terminals, snap, sites_crs, sites_layer, registry)
         problem = attrs.evolve(problem, sites=sites, pairs=None, files=problem.files + files)
     if pairs is not None:
         sites, table = place_pairs(network, problem.sites or (), pairs)
@@ -80,12 +84,14 @@ def _network(source: Any, options: dict[str, Any]) -> Network:
         network: Network = scipy.to_network(source, options.pop("directed", None), options.pop("coordinates", None))
     elif isinstance(source, tuple) and len(source) in (2, 3):
         network = _from_columns(source, options.pop("directed", False), options.pop("coordinates", None))
-    elif isinstance(source, np.ndarray) and "neighbours" in options:
+    elif isinstance(source, np.ndarray) and "neighbours" in options and source.shape[1:] in ((2,), (3,)):
         network = PointCloud(source, 0).nearest(options.pop("neighbours"))
     elif isinstance(source, np.ndarray) and "radius" in options:
         network = PointCloud(source, options.pop("radius"))
     elif isinstance(source, np.ndarray):
-        network = Raster(source, **{name: options.pop(name) for name in ("crs", "nodata") if name in options})
+        network = Raster(
+            source, **{name: options.pop(name) for name in ("crs", "nodata", "neighbours") if name in options}
+        )
     elif isinstance(source, Network):
         network = source
     else:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,19 +10,23 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 
-from spanwise._files.site_tables import Written, read_pairs, read_sites
+from spanwise._adapters.locating import Locator
+from spanwise._files.reading import read_site_file
+from spanwise._files.site_tables import Written, read_pairs
 from spanwise._model.network import Network
 from spanwise._model.problem import Pairs, Site, Terminal
-from spanwise._model.raster import Raster
+from spanwise._plugins.registry import Registry
 from spanwise._support.arrays import frozen
-from spanwise._support.crs import LON_LAT, is_geographic, reproject
 from spanwise._support.errors import InputError
 
 
-def place_sites(network: Network, given: Any) -> tuple[tuple[Terminal, ...], tuple[Path, ...]]:
-    """The sites as terminals, and the files that they were read from."""
+def place_sites(
+    network: Network, given: Any, snap: float | None, crs: str | None, layer: str | None, registry: Registry | None
+) -> tuple[tuple[Terminal, ...], tuple[Path, ...]]:
+    """The sites as terminals, and the files that they were read from. ``crs`` is that of any ``xy`` without one."""
     if isinstance(given, str | os.PathLike):
         given = [Path(given)]
     elif isinstance(given, Mapping):
@@ -31,12 +34,17 @@ def place_sites(network: Network, given: Any) -> tuple[tuple[Terminal, ...], tup
     elif not isinstance(given, Iterable):
         raise InputError(f"terminals must be a list of vertices or a table's path, not {given!r:.60}")
     items = given.tolist() if isinstance(given, np.ndarray) else list(given)
-    locator, terminals = Locator(network), []
+    locator, terminals = Locator(network, snap), []
     for item in items:
-        if isinstance(item, os.PathLike):
-            terminals += [locator.place(site, where) for where, site in read_sites(Path(item))]
-        else:
-            terminals.append(locator.place(item if isinstance(item, Site) else Site(item), ""))
+        is_file = isinstance(item, os.PathLike)
+        found = (
+            read_site_file(Path(item), layer, registry)
+            if is_file
+            else [("", item if isinstance(item, Site) else Site(item))]
+        )
+        terminals += [
+            _place(locator, attrs.evolve(site, crs=site.crs or crs) if crs else site, where) for where, site in found
+        ]
     return tuple(terminals), tuple(Path(item) for item in items if isinstance(item, os.PathLike))
 
 
@@ -68,85 +76,21 @@ def place_root(network: Network, sites: tuple[Terminal, ...], given: Any) -> int
     """The vertex that a root names: a site's name, a vertex's, or a `Site`."""
     with _prefixed("the root: "):
         if isinstance(given, Site):
-            return Locator(network).place(given, "").vertex
+            return _place(Locator(network), given, "").vertex
         return _site_or_vertex(network, _vertices_by_site_name(sites), given)
 
 
-class Locator:
-    """Finds the vertex of a site: the cell it lies in on a grid, and otherwise the nearest."""
-
-    def __init__(self, network: Network) -> None:
-        self.network = network
-
-    def place(self, site: Site, where: str) -> Terminal:
-        point = site.xy or site.lon_lat
-        label = site.name or (", ".join(f"{value:.10g}" for value in point) if point else None)
-        with _prefixed(f"{where}site {label!r}: " if label else where):
-            if not (isinstance(site.level, Real) and site.level >= 1 and site.level % 1 == 0):
-                raise InputError(f"a level is a whole number from 1, not {site.level!r}")
-            vertex = named_vertex(self.network, site.vertex) if point is None else self._locate(site)
-        return Terminal(vertex, site.name or _own_name(self.network, vertex), int(site.level))
-
-    def passed_by(self, line: np.ndarray) -> list[int]:
-        """The vertices along a line in the network's coordinates: every cell, or on a graph its ends and any vertex
-        that it passes exactly."""
-        if self.network.grid is not None:
-            return [self._locate(Site(xy=tuple(point))) for point in line.tolist()]
-        gaps, vertices = self._index.query(line[:, :2])
-        is_on = gaps <= 1e-7 * np.ptp(self._all_coordinates[:, :2], axis=0).max()
-        is_on[[0, -1]] = True
-        return vertices[is_on].tolist()
-
-    @functools.cached_property
-    def _index(self) -> Any:
-        from scipy.spatial import cKDTree
-
-        return cKDTree(self._all_coordinates[:, :2])
-
-    def _locate(self, site: Site) -> int:
-        network = self.network
-        if not network.has_coordinates:
-            raise InputError("the network has no coordinates, so give the site as a vertex")
-        point = np.array(site.xy if site.xy else self._projected(*site.lon_lat), np.float64)  # type: ignore[misc]
-        if network.grid is None:
-            return self._nearest(point)
-        cell = network.grid.cell_at(*point[:2])
-        if cell is None:
-            raise InputError(self._off_map(site))
-        if isinstance(network, Raster):
-            return network.vertex(cell)
-        centre = network.grid.centres(np.array([cell]))[0]
-        vertex = int(np.abs(self._all_coordinates[:, :2] - centre).sum(axis=1).argmin())
-        if network.grid.cell_at(*self._all_coordinates[vertex, :2]) != cell:
-            raise InputError("its cell is nodata, which no route may enter: move the site onto the network")
-        return vertex
-
-    def _projected(self, lon: float, lat: float) -> np.ndarray:
-        if not (abs(lon) <= 360 and abs(lat) <= 90):
-            raise InputError(f"({lon:g}, {lat:g}) is not a longitude and latitude; for map units use x and y")
-        point = np.array([[lon, lat]], np.float64)
-        return point[0] if self.network.crs is None else reproject(point, LON_LAT, self.network.crs)[0]
-
-    def _nearest(self, point: np.ndarray) -> int:
-        places = self._all_coordinates[:, : len(point)]
-        if not np.isfinite(point).all() or not len(places):
-            raise InputError("it has no place on this network's map")
-        scale = np.ones(places.shape[1])
-        if is_geographic(self.network.crs):
-            scale[0] = math.cos(math.radians(point[1]))
-        return int((((places - point[: places.shape[1]]) * scale) ** 2).sum(axis=1).argmin())
-
-    def _off_map(self, site: Site) -> str:
-        assert self.network.grid is not None
-        (west, south), (east, north) = np.sort(self.network.grid.corners(), axis=0)[[0, -1]]
-        advice = "move it, or check its coordinates"
-        if site.lon_lat and self.network.crs is None:
-            advice = "the map has no CRS, so name one with --crs or give the site as x and y"
-        return f"it is off the map, which spans x {west:.8g} to {east:.8g} and y {south:.8g} to {north:.8g}: {advice}"
-
-    @functools.cached_property
-    def _all_coordinates(self) -> np.ndarray:
-        return self.network.coordinates(np.arange(self.network.vertex_count))
+def _place(locator: Locator, site: Site, where: str) -> Terminal:
+    network, point, moved = locator.network, site.lon_lat if site.xy is None else site.xy, 0.0
+    label = site.name or (None if point is None else ", ".join(f"{value:.10g}" for value in point))
+    with _prefixed(f"{where}site {label!r}: " if label else where):
+        if not (isinstance(site.level, Real) and 1 <= site.level < 2**31 and site.level % 1 == 0):
+            raise InputError(f"a level is a whole number from 1, not {site.level!r}")
+        if point is None:
+            vertex = named_vertex(network, site.vertex)
+        else:
+            vertex, moved = locator.locate(site)
+    return Terminal(vertex, site.name or _own_name(network, vertex), int(site.level), moved)
 
 
 def named_vertex(network: Network, name: Any) -> int:

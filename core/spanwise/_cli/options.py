@@ -93,7 +93,7 @@ def input_options(*, root: bool = True, hidden: Iterable[str] = ()) -> list[clic
         name: parameter._replace(required=False)
         for reader in reversed(registry.names("reader"))
         for name, parameter in parameters_of(registry.get("reader", reader)).items()
-        if name not in hidden
+        if name not in (*hidden, "snap")
     }
     return [
         click.Argument(["input"], type=FILE),
@@ -111,6 +111,9 @@ def input_options(*, root: bool = True, hidden: Iterable[str] = ()) -> list[clic
             help="A table of the origins and destinations that matter.",
         ),
         *[click.Option(["--root"], help="The site or vertex that everything is joined to.")] * root,
+        click.Option(["--snap"], type=float, metavar="DISTANCE", help="How far a site may move to reach the network."),
+        click.Option(["--sites-crs"], metavar="CRS", help="The coordinate system of sites given as x and y."),
+        click.Option(["--sites-layer"], metavar="NAME", help="The layer of sites, if their file has several."),
         click.Option(["--format"], metavar="NAME", help="The reader to use, if the file does not tell."),
         *field_options(sorted(of_readers.values(), key=lambda parameter: parameter.name), "reader_"),
     ]
@@ -120,9 +123,9 @@ def load_problem(values: dict[str, Any]) -> Problem:
     """The problem that `input_options` describe."""
     root = values.get("root")
     return as_problem(
-        read(values["input"], values["format"], **given(values, "reader_")),
+        read(values["input"], values["format"], snap=values["snap"], **given(values, "reader_")),
         list(values["terminals"]) or None,
-        pairs=values["pairs"],
+        **{name: values[name] for name in ("pairs", "snap", "sites_crs", "sites_layer")},
         root=None if root is None else Written(root),
     )
 

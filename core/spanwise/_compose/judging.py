@@ -10,7 +10,8 @@ import attrs
 import numpy as np
 
 from spanwise._adapters.inputs import as_problem
-from spanwise._adapters.sites import Locator, named_vertex
+from spanwise._adapters.locating import Locator
+from spanwise._adapters.sites import named_vertex
 from spanwise._engine.admission import check_reachable
 from spanwise._engine.context import Context
 from spanwise._files.site_tables import Written
@@ -19,6 +20,7 @@ from spanwise._model.guarantee import Guarantee
 from spanwise._model.network import Network
 from spanwise._model.point_cloud import PointCloud
 from spanwise._model.problem import Problem
+from spanwise._model.raster import Raster
 from spanwise._model.result import Result
 from spanwise._support.arrays import frozen, sorted_unique
 from spanwise._support.crs import reproject
@@ -43,7 +45,7 @@ def as_result(problem: Problem, links: Any, *, stretch: float | None = None, con
     network, given = problem.network, as_problem(links, registry=context.registry)
     theirs, search, routes, stated = given.network, Search(network), [], []
     for link, stops in enumerate(context.track(_stops(theirs, network), "Following each link")):
-        weight = float(theirs.weights(np.array([link]))[0]) if len(stops) == 2 else np.nan
+        weight = float(theirs.weights(np.array([link]))[0]) if len(stops) == 2 and not _has_routes(theirs) else np.nan
         steps = [_step(search, *ends, weight) for ends in itertools.pairwise(stops) if ends[0] != ends[1]]
         if steps:
             vertices = [steps[0].vertices[:1], *(step.vertices[1:] for step in steps)]
@@ -86,6 +88,8 @@ def _stops(links: Network, network: Network) -> list[list[int]]:
     routes = links.edge_attributes.get("route")
     if routes is None or not all(isinstance(route, tuple) for route in routes):
         routes = np.array([links.vertex_names(ends) for ends in links.ends(edges)], object).T
+    elif isinstance(network, Raster):  # SimCCS counts cells from 1.
+        return [[network.vertex(cell - 1) for cell in route] for route in routes]
     return [
         [named_vertex(network, Written(name) if isinstance(name, int | str) else name) for name in route]
         for route in routes

@@ -93,10 +93,12 @@ def _stage(table: dict[str, Any], registry: Registry) -> Any:
 
 def _problem(table: dict[str, Any], path: Path, registry: Registry) -> Problem:
     of_readers = {name for reader in registry.names("reader") for name in parameters_of(registry.get("reader", reader))}
-    _allow_only(table, {"path", "terminals", "pairs", "root", "format", "snap", *of_readers})
+    _allow_only(
+        table, {"path", "terminals", "pairs", "root", "format", "snap", "sites_crs", "sites_layer", *of_readers}
+    )
     source = path.parent / _take_text(table, "path")
     terminals = _paths(table.pop("terminals", []), path) or None
-    table |= {name: str(path.parent / _take_text(table, name)) for name in ("pairs", *_FILE_OPTIONS) if name in table}
+    table |= {name: str(path.parent / _take_text(table, name)) for name in ("pairs", *_FILE_OPTIONS) if table.get(name)}
     if "root" in table:
         table["root"] = Written(table["root"])
     return as_problem(source, terminals, registry=registry, **table)

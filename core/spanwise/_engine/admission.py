@@ -24,7 +24,7 @@ def check_traits(problem: Problem, sparsifier: Sparsifier, context: Context) -> 
 def _mismatch(problem: Problem, traits: Traits) -> str | None:
     network = problem.network
     if network.directed and not traits.directed:
-        return "works on undirected networks only, and this one is directed"
+        return "works on undirected networks only, and this one is directed (see --no-directed)"
     if not network.directed and not traits.undirected:
         return "works on directed networks only, and this one is undirected (see --directed)"
     if traits.needs_coordinates and not network.has_coordinates:

@@ -96,7 +96,11 @@ def take_reader_options(parameters: dict[str, Any], methods: Iterable[Any], cont
     classes = (registry.get("sparsifier", method) if isinstance(method, str) else method for method in methods)
     own = {name for plugin in classes for name in parameters_of(plugin if isinstance(plugin, type) else type(plugin))}
     of_readers = {name for reader in registry.names("reader") for name in parameters_of(registry.get("reader", reader))}
-    return {name: parameters.pop(name) for name in list(parameters) if name in {*of_readers, "format", "snap"} - own}
+    return {
+        name: parameters.pop(name)
+        for name in list(parameters)
+        if name in {*of_readers, "format", "snap", "sites_crs", "sites_layer"} - own
+    }
 
 
 def known_evaluators(choices: Iterable[str | Evaluator], context: Context) -> list[str | Evaluator]:

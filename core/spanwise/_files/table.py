@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from spanwise._files.numbers import NumberError, parse_numbers
-from spanwise._files.text import read_text
+from spanwise._files.text import as_text, read_bytes, read_head
+from spanwise._files.workbook import read_sheets
 from spanwise._support.errors import InputError
 
 Columns = Mapping[str, Sequence[str]]
@@ -69,11 +70,12 @@ class Table:
         return [_FORMULA_GUARD.sub("", cell) if cell.startswith("'") else cell for cell in cells]
 
     def names(self, *columns: str) -> list[np.ndarray] | list[list[str]]:
-        """Columns of identifiers: integers if all are written as such, and otherwise text, as ``007`` is."""
+        """Columns of identifiers: integers if all are written as ``7`` or ``7.0``, otherwise text, as ``007`` is."""
         texts = [self.texts(column) for column in columns]
+        whole = [[cell.removesuffix(".0") for cell in cells] for cells in texts]
         try:
-            numbers = [list(map(int, cells)) for cells in texts]
-            if [list(map(str, values)) for values in numbers] == texts:
+            numbers = [list(map(int, cells)) for cells in whole]
+            if [list(map(str, values)) for values in numbers] == whole:
                 return [np.array(values, np.int64) for values in numbers]
         except (ValueError, OverflowError):
             pass
@@ -121,17 +123,33 @@ def read_table(path: Path, columns: Columns, needs: Needs, headless: Needs = ())
     lines are skipped. A file that has only numbers, and comments after ``#`` or ``%``, needs no header if an entry of
     ``headless`` names as many columns as it has.
     """
-    text = read_text(path)
+    if read_head(path).startswith(b"PK\x03\x04"):
+        return _read_workbook(path, columns, needs)
+    text = as_text(read_bytes(path), path, has_names=True)
     if headless and (table := _read_headless(path, text, headless)) is not None:
         return table
     for delimiter in _DELIMITERS:
         records = _records(path, text, delimiter)
         if (found := _find_header(records, columns, needs)) is not None:
             return _fill(path, *found, records, delimiter)
-    wanted = ", or ".join(" and ".join(need) for need in needs)
     first = next((line for line in text[:4096].splitlines() if line.strip()), None)
     seen = "the file is empty" if first is None else f"its first line is {first[:80]!r}"
-    raise InputError(f"{path}: expected a header with the columns {wanted}, but {seen}")
+    raise _no_header(path, needs, seen)
+
+
+def _read_workbook(path: Path, columns: Columns, needs: Needs) -> Table:
+    """The first sheet that has such a header."""
+    for sheet in read_sheets(path):
+        width = max(map(len, sheet), default=0)
+        records = ((line, _fit(row, width, "")) for line, row in enumerate(sheet, 1) if "".join(row).strip())
+        if (found := _find_header(records, columns, needs)) is not None:
+            return _fill(path, *found, records, ",")
+    raise _no_header(path, needs, "no sheet has one")
+
+
+def _no_header(path: Path, needs: Needs, seen: str) -> InputError:
+    wanted = ", or ".join(" and ".join(need) for need in needs)
+    return InputError(f"{path}: expected a header with the columns {wanted}, but {seen}")
 
 
 def _read_headless(path: Path, text: str, layouts: Needs) -> Table | None:
@@ -153,11 +171,16 @@ def _read_headless(path: Path, text: str, layouts: Needs) -> Table | None:
 def _fill(
     path: Path, header: list[str], positions: dict[str, int], records: Iterator[tuple[int, list[str]]], delimiter: str
 ) -> Table:
-    rows, lines = [], []
+    for position in positions.values():
+        if header.count(header[position]) > 1:
+            raise InputError(f"{path}: two columns are headed {header[position].strip()!r}: rename one")
+    rows: list[list[str]] = []
+    lines = []
     for line, row in records:
         if len(row) != len(header):
             row = _fit(row, len(header), f"{path}, line {line}")
-        if row != header:  # Tables that were pasted together repeat it.
+        # A header may go on in a second row, and tables that were pasted together repeat it.
+        if row != header and (rows or any(row[position].strip() for position in positions.values())):
             rows.append(row)
             lines.append(line)
     return Table(path, [heading.strip() for heading in header], positions, rows, lines, delimiter)

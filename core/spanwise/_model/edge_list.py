@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spanwise._model.grid import Grid
-from spanwise._model.network import Network
+from spanwise._model.network import MOST_WEIGHT, Network
 from spanwise._support.arrays import frozen, renumbered
 from spanwise._support.errors import InputError
 
 if TYPE_CHECKING:
     from spanwise.kernels import Adjacency
 
+_MOST_CELLS_SHOWN = 100_000_000
 Names = Sequence[Hashable] | np.ndarray
 
 
@@ -140,7 +141,7 @@ class EdgeList(Network):
         return graph.edge[slots][graph.head[slots] == head].astype(np.int64)
 
     def surface(self) -> np.ndarray | None:
-        if self.grid is None or self._coordinates is None:
+        if self.grid is None or self._coordinates is None or self.grid.height * self.grid.width > _MOST_CELLS_SHOWN:
             return None
         # A cell's cost is taken as the mean cost per cell-length of the edges that meet it.
         a, b, c, d, e, f = self.grid.transform
@@ -162,13 +163,13 @@ class EdgeList(Network):
         by_edge = [table for table in (self._targets, self._weights, self._edge_names) if table is not None]
         if any(table.shape != (self.edge_count,) for table in by_edge):
             raise InputError("an edge list needs one source, one target and one weight for each edge")
-        bad = np.flatnonzero(~np.isfinite(self._weights) | (self._weights < 0))
+        bad = np.flatnonzero(~((self._weights >= 0) & (self._weights <= MOST_WEIGHT)))
         if len(bad):
             source, target = self.vertex_names(np.concatenate(self.ends(bad[:1])))
             others = f" (and {len(bad) - 1:,} more like it)" if len(bad) > 1 else ""
             raise InputError(
                 f"the edge from {source!r} to {target!r} has weight {self._weights[bad[0]]}{others}: "
-                "weights must be finite and at least 0, so correct it or leave the edge out"
+                f"weights must be from 0 to {MOST_WEIGHT:g}, so correct it or leave the edge out"
             )
 
     def _check_coordinates(self) -> None:
@@ -176,9 +177,11 @@ class EdgeList(Network):
             return
         if self._coordinates.ndim != 2 or self._coordinates.shape[1] not in (2, 3):
             raise InputError("coordinates need a row of x, y or x, y, z for each vertex")
-        bad = np.flatnonzero(~np.isfinite(self._coordinates).all(axis=1))
+        bad = np.flatnonzero(~(np.abs(self._coordinates) < MOST_WEIGHT**0.5).all(axis=1))
         if len(bad):
-            raise InputError(f"vertex {self.vertex_names(bad[:1])[0]!r} has a coordinate that is not finite")
+            raise InputError(
+                f"vertex {self.vertex_names(bad[:1])[0]!r} has a coordinate that is absurd or not a number"
+            )
 
 
 def subnetwork(network: Network, edges: np.ndarray, extra: np.ndarray | None) -> tuple[EdgeList, np.ndarray]:

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from spanwise.kernels import Graph
 
 
+MOST_WEIGHT = 1e200  # Leaves room for sums and products, which must stay finite.
+
+
 class Network(abc.ABC):
     """An immutable weighted graph. Make one with `EdgeList`, `Raster` or `spanwise.as_problem`.
 

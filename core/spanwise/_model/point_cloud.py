@@ -15,6 +15,7 @@ from spanwise._model.edge_list import EdgeList
 from spanwise._model.network import Network
 from spanwise._support.arrays import frozen, sorted_unique
 from spanwise._support.errors import InputError
+from spanwise._support.memory import require_memory
 from spanwise._support.points import connecting_radius, diameter
 
 if TYPE_CHECKING:
@@ -76,6 +77,7 @@ class PointCloud(Network):
 
         if self.edge_count > _MOST_EXPANDED_EDGES:
             raise InputError(f"these points have {self.edge_count:,} edges, too many to store: use a smaller --radius")
+        require_memory(150 * self.edge_count, f"storing the {self.edge_count:,} edges of these points")
         pairs = cKDTree(self._points).query_pairs(self.radius * (1 + 1e-9), output_type="ndarray")
         edges = np.sort(pairs[:, 0] * self.vertex_count + pairs[:, 1])
         return edges[self.has_edges(edges)]

@@ -13,12 +13,14 @@ from spanwise._model.guarantee import Distortion
 from spanwise._model.network import Network
 from spanwise._support.arrays import frozen
 from spanwise._support.errors import InputError
+from spanwise._support.memory import require_memory
 
 if TYPE_CHECKING:
     from spanwise._engine.context import Context
 
 Value = TypeVar("Value")
 MOST_TABLE_TERMINALS = 10_000
+_MEMORY_PER_PAIR = 48
 
 
 @attrs.frozen
@@ -32,6 +34,7 @@ class Site:
     name: str | None = attrs.field(default=None, kw_only=True)
     xy: tuple[float, ...] | None = attrs.field(default=None, kw_only=True)
     lon_lat: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
+    crs: str | None = attrs.field(default=None, kw_only=True)  # Of ``xy``, if not the network's.
     level: int = attrs.field(default=1, kw_only=True)
 
 
@@ -41,6 +44,7 @@ class Terminal(NamedTuple):
     vertex: int
     name: str
     level: int = 1
+    moved: float = 0.0  # How far the site is from that vertex, if it had to move.
 
 
 class Pairs(NamedTuple):
@@ -224,6 +228,7 @@ class Problem:
                 f"which is limited to {MOST_TABLE_TERMINALS:,}: name fewer sites with --terminals, or use a "
                 "method that spans all vertices"
             )
+        require_memory(_MEMORY_PER_PAIR * count**2, f"the table of all pairs of {count:,} terminals")
 
     def __getstate__(self) -> dict[str, Any]:
         """Of all that is remembered, only the distances are worth a journey to another process."""

@@ -10,24 +10,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spanwise._model.grid import Grid
-from spanwise._model.network import Network
+from spanwise._model.network import MOST_WEIGHT, Network
 from spanwise._support.crs import is_geographic, metres_per_degree
 from spanwise._support.errors import InputError
+from spanwise._support.memory import require_memory
 
 if TYPE_CHECKING:
     from spanwise.kernels import Lattice
 
-# As (rows, columns): east, south-west, south, south-east. Each has its opposite as well.
-_FORWARD_MOVES = ((0, 1), (1, -1), (1, 0), (1, 1))
+# As (rows, columns), by the number of neighbours. Each has its opposite as well.
+_FORWARD_MOVES = {
+    4: ((0, 1), (1, 0)),
+    8: ((0, 1), (1, -1), (1, 0), (1, 1)),
+    16: ((0, 1), (1, -1), (1, 0), (1, 1), (1, -2), (1, 2), (2, -1), (2, 1)),
+}
+_MEMORY_PER_LISTED_EDGE = 100  # With what any method that lists them keeps for each.
 _MOST_EDGE_SLOTS = 2**31 - 1
 
 
 class Raster(Network):
-    """A grid of costs per unit of length, each cell joined to its eight neighbours.
+    """A grid of costs per unit of length, each cell joined to its 4, 8 or 16 ``neighbours``.
 
     A step costs the mean of its two cells times its ground length: in metres for a geographic ``crs``,
     otherwise in the units of ``transform`` (see `Grid`). Cells that are masked, NaN, infinite or equal to
-    ``nodata`` are barriers, and no diagonal step passes between two of them.
+    ``nodata`` are barriers. No diagonal step passes between two of them, and no knight's move over one.
     """
 
     grid: Grid
@@ -40,12 +46,17 @@ class Raster(Network):
         transform: Sequence[float] | None = None,
         crs: str | None = None,
         nodata: float | None = None,
+        neighbours: int = 8,
     ) -> None:
+        if neighbours not in _FORWARD_MOVES:
+            raise InputError(f"a raster cell has 4, 8 or 16 neighbours, not {neighbours!r}")
         surface = _surface(costs, nodata)
         height, width = surface.shape
         self.grid = Grid(height, width) if transform is None else Grid(height, width, transform)
         self.crs = crs
-        self._moves = [*_FORWARD_MOVES, *((-rows, -columns) for rows, columns in _FORWARD_MOVES)]
+        self._moves = [
+            (sign * rows, sign * columns) for sign in (1, -1) for rows, columns in _FORWARD_MOVES[neighbours]
+        ]
         self._half = len(self._moves) // 2
         self.vertex_count, self.edge_slots = surface.size, surface.size * self._half
         if self.edge_slots > _MOST_EDGE_SLOTS:
@@ -53,12 +64,22 @@ class Raster(Network):
         self._cost = surface.ravel()
         self._offset = np.array([rows * width + columns for rows, columns in self._moves])
         self._half_length = self._ground_lengths() / 2
+        if not self._half_length.max() < MOST_WEIGHT**0.1:
+            raise InputError(f"its cells are too large to be a map's: the transform is {self.grid.transform}")
         self._allowed, self.edge_count = self._allowed_moves(~np.isnan(surface))
 
     def arguments(self) -> dict[str, Any]:
-        return {"costs": self.surface(), "transform": self.grid.transform, "crs": self.crs}
+        return {
+            "costs": self.surface(),
+            "transform": self.grid.transform,
+            "crs": self.crs,
+            "neighbours": 2 * self._half,
+        }
 
     def edges(self) -> np.ndarray:
+        require_memory(
+            _MEMORY_PER_LISTED_EDGE * self.edge_count, f"listing the {self.edge_count:,} edges of the raster"
+        )
         bits = (1 << np.arange(self._half)).astype(self._allowed.dtype)
         return np.flatnonzero(self._allowed[:, None] & bits)
 
@@ -149,15 +170,19 @@ class Raster(Network):
     def _allowed_moves(self, passable: np.ndarray) -> tuple[np.ndarray, int]:
         """Each cell's moves as bits, and the number of edges."""
         height, width = passable.shape
-        padded = np.pad(passable, 1)
+        padded = np.pad(passable, 2)
 
         def passable_at(rows: int, columns: int) -> np.ndarray:
-            return padded[1 + rows : 1 + rows + height, 1 + columns : 1 + columns + width]
+            return padded[2 + rows : 2 + rows + height, 2 + columns : 2 + columns + width]
 
         allowed, arcs = np.zeros(passable.shape, np.uint16), 0
         for move, (rows, columns) in enumerate(self._moves):
             possible = passable & passable_at(rows, columns)
-            if rows and columns:
+            if abs(rows) == 2:
+                possible &= passable_at(rows // 2, 0) & passable_at(rows // 2, columns)
+            elif abs(columns) == 2:
+                possible &= passable_at(0, columns // 2) & passable_at(rows, columns // 2)
+            elif rows and columns:
                 possible &= passable_at(rows, 0) | passable_at(0, columns)
             allowed |= possible * np.uint16(1 << move)
             arcs += np.count_nonzero(possible)
@@ -171,6 +196,7 @@ def _surface(costs: ArrayLike, nodata: float | None) -> np.ndarray:
         raise InputError(
             f"a cost raster is a 2D array of numbers; this one has shape {values.shape} and type {values.dtype}"
         )
+    require_memory(14 * values.size, f"a raster of {values.shape[1]:,} by {values.shape[0]:,}")
     surface = np.array(values, np.float64, order="C")
     barrier = np.ma.getmaskarray(costs) | (surface == np.inf)
     if nodata is not None:
@@ -178,10 +204,10 @@ def _surface(costs: ArrayLike, nodata: float | None) -> np.ndarray:
         with np.errstate(over="ignore"):
             barrier |= values == (values.dtype.type(nodata) if values.dtype.kind == "f" else nodata)
     surface[barrier] = np.nan
-    if (negative := surface < 0).any():
-        row, column = np.argwhere(negative)[0]
+    if (absurd := (surface < 0) | (surface > MOST_WEIGHT)).any():
+        row, column = np.argwhere(absurd)[0]
         raise InputError(
-            f"the cell at row {row}, column {column} has cost {surface[row, column]:g}: costs must be at "
-            "least 0, so correct it or, if that value marks a barrier, declare it as nodata"
+            f"the cell at row {row}, column {column} has cost {surface[row, column]:g}: costs must be from "
+            f"0 to {MOST_WEIGHT:g}, so correct it or, if that value marks a barrier, declare it as nodata"
         )
     return surface

@@ -16,6 +16,7 @@ from spanwise._model.features import link_columns, link_lines
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.network import Network
 from spanwise._model.problem import Problem
+from spanwise._support.crs import is_geographic
 from spanwise._support.errors import InputError
 
 if TYPE_CHECKING:
@@ -168,6 +169,11 @@ class Result:
         for name, value in self.details.items():
             if isinstance(value, str | int | float):
                 lines[name.replace("_", " ")] = f"{value:,.10g}" if isinstance(value, float) else str(value)
+        if moved := [site for site in self.problem.sites or () if site.moved]:
+            farthest, unit = max(moved, key=lambda site: site.moved), " m" * is_geographic(self.network.crs)
+            lines["sites"] = (
+                f"{len(moved):,} moved onto the network, at most {farthest.moved:,.5g}{unit} ({farthest.name})"
+            )
         verdict = {True: "checked", False: "FAILED", None: "not checked"}[self.verified]
         lines["guarantee"] = f"{self.guarantee} ({verdict})" if self.guarantee else "none claimed"
         return lines
@@ -203,6 +209,15 @@ class Result:
                     "directed": network.directed,
                     "crs": network.crs,
                 },
+                "moved_sites": [
+                    {
+                        "name": site.name,
+                        "vertex": network.vertex_names(np.array([site.vertex]))[0],
+                        "distance": site.moved,
+                    }
+                    for site in self.problem.sites or ()
+                    if site.moved
+                ],
                 "guarantee": self.guarantee and {**attrs.asdict(self.guarantee), "verified": self.verified},
                 "evaluations": {name: found.figures for name, found in self.evaluations.items()},
                 "details": self.details,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import math
 import numbers
+import os
 import types
 import typing
 from collections.abc import Mapping
@@ -87,7 +88,7 @@ def construct(plugin: type[Plugin], given: Mapping[str, Any]) -> Plugin:
         if parameter.required and name not in given:
             raise InputError(f"{title} needs the parameter {name!r}: {parameter.help}")
     try:
-        return plugin(**given)
+        return plugin(**{name: _plain(known[name], value) for name, value in given.items()})
     except (ValueError, TypeError) as error:
         raise InputError(f"{title}: {error.args[0] if error.args else error}") from error
 
@@ -95,6 +96,10 @@ def construct(plugin: type[Plugin], given: Mapping[str, Any]) -> Plugin:
 def values_of(plugin: Any) -> dict[str, Any]:
     """The parameters that a plugin was built with."""
     return {name: getattr(plugin, name) for name in parameters_of(type(plugin))}
+
+
+def _plain(parameter: Parameter, value: Any) -> Any:
+    return os.fspath(value) if parameter.type is str and isinstance(value, os.PathLike) else value
 
 
 def _describe(field: attrs.Attribute, hint: Any) -> Parameter:

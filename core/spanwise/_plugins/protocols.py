@@ -12,7 +12,7 @@ import numpy as np
 from spanwise._engine.context import Context
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.network import Network
-from spanwise._model.problem import Problem
+from spanwise._model.problem import Problem, Site
 from spanwise._model.result import Evaluation, Result
 
 if TYPE_CHECKING:
@@ -109,7 +109,10 @@ class Evaluator(Protocol):
 
 
 class Reader(Protocol):
-    """Reads a network from a file. Its fields become options of the commands that take an input."""
+    """Reads a network from a file. Its fields become options of the commands that take an input.
+
+    The extension ``"/"`` claims folders.
+    """
 
     name: ClassVar[str]
     extensions: ClassVar[tuple[str, ...]]
@@ -120,6 +123,20 @@ class Reader(Protocol):
 
     def read(self, path: Path) -> Network | Problem:
         """Return the network, or a problem if the file names terminals."""
+
+
+class SiteReader(Protocol):
+    """Reads sites from a file that is not a plain table. A field ``layer`` is given the user's choice of layer."""
+
+    name: ClassVar[str]
+    extensions: ClassVar[tuple[str, ...]]
+
+    @staticmethod
+    def recognises(head: bytes) -> bool:
+        """As for a `Reader`."""
+
+    def read_sites(self, path: Path) -> list[Site]:
+        """Return the sites, not yet placed on a network."""
 
 
 class Writer(Protocol):

@@ -16,13 +16,14 @@ from spanwise._support.errors import InputError, PluginError, suggest
 
 logger = logging.getLogger("spanwise")
 
-Kind = Literal["sparsifier", "merge_operator", "strategy", "evaluator", "reader", "writer"]
+Kind = Literal["sparsifier", "merge_operator", "strategy", "evaluator", "reader", "site_reader", "writer"]
 _MEMBERS: dict[Kind, tuple[str, ...]] = {
     "sparsifier": ("sparsify", "traits", "guarantee"),
     "merge_operator": ("merge",),
     "strategy": ("plan",),
     "evaluator": ("evaluate",),
     "reader": ("read", "recognises", "extensions"),
+    "site_reader": ("read_sites", "recognises", "extensions"),
     "writer": ("write", "check", "extensions"),
 }
 KINDS = tuple(_MEMBERS)
@@ -31,7 +32,7 @@ PLURALS = {kind: "strategies" if kind == "strategy" else f"{kind}s" for kind in 
 _RESERVED = {
     "check", "coordinates", "curve", "directed", "edges", "evaluate", "executor", "format", "help", "level_cost",
     "merge", "method", "output", "pairs", "progress", "registry", "report", "root", "rounding", "scheduler", "seed",
-    "snap", "source", "strategy", "terminals", "weight", "workers",
+    "sites_crs", "sites_layer", "snap", "source", "strategy", "terminals", "vary", "weight", "workers",
 }  # fmt: skip
 
 

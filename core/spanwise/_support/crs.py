@@ -1,6 +1,8 @@
 """Coordinate reference systems, held as text that pyproj understands."""
 
+import functools
 import re
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ _EQUATORIAL_RADIUS = 6378137.0  # WGS 84, in metres
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 
 
+@functools.lru_cache(maxsize=32)
 def is_geographic(crs: str | None) -> bool:
     """Whether coordinates are degrees. The usual spellings are answered without pyproj."""
     if crs is None or re.match(r"\s*PROJC(S|RS)\[", crs):
@@ -29,14 +32,19 @@ def reproject(points: np.ndarray, source: str, target: str) -> np.ndarray:
     """Rows of ``x, y`` (or ``lon, lat``) in another reference system; infinite where there is no image."""
     if source == target:
         return points
-    pyproj = require("pyproj", "Reprojecting coordinates")
-    try:
-        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    except pyproj.exceptions.ProjError as error:
-        raise InputError(f"cannot reproject from {source[:60]} to {target[:60]}: {error}") from error
+    transformer = _transformer(source, target)
     moved = np.array(points, np.float64)
     moved[:, 0], moved[:, 1] = transformer.transform(moved[:, 0].tolist(), moved[:, 1].tolist())
     return moved
+
+
+@functools.lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> Any:
+    pyproj = require("pyproj", "Reprojecting coordinates")
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f"cannot reproject from {source[:60]} to {target[:60]}: {error}") from error
 
 
 def metres_per_degree(latitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -46,3 +54,12 @@ def metres_per_degree(latitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     east = _EQUATORIAL_RADIUS * np.abs(np.cos(angle)) / np.sqrt(flattening)
     north = _EQUATORIAL_RADIUS * (1 - _ECCENTRICITY_SQUARED) / flattening**1.5
     return np.radians(east), np.radians(north)
+
+
+def ground_lengths(line: np.ndarray, crs: str | None) -> np.ndarray:
+    """The length of each segment of a line of ``x, y`` rows: in metres if they are degrees, else in their own units."""
+    steps = np.diff(line[:, :2], axis=0)
+    if is_geographic(crs):
+        steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
+        steps *= np.column_stack(metres_per_degree((line[1:, 1] + line[:-1, 1]) / 2))
+    return np.hypot(*steps.T)

@@ -11,6 +11,7 @@ _EXTRAS = {
     "pyproj": "geo",
     "geopandas": "geo",
     "shapely": "geo",
+    "openpyxl": "geo",
     "matplotlib": "plot",
     "distributed": "dask",
 }

@@ -5,7 +5,6 @@ not at the top of the module that registers a plugin.
 """
 
 from spanwise.kernels.compiler import kernel
-from spanwise.kernels.dijkstra import Steering, Workspace, dijkstra, new_workspace, trace
 from spanwise.kernels.graphs import (
     Adjacency,
     Graph,
@@ -19,6 +18,7 @@ from spanwise.kernels.graphs import (
 from spanwise.kernels.heap import heap_pop, heap_push
 from spanwise.kernels.points import Arcs, Cloud, list_arcs, new_arcs
 from spanwise.kernels.sets import find_set
+from spanwise.kernels.shortest_paths import Steering, Workspace, dijkstra, new_workspace, trace
 from spanwise.kernels.tradeoff import Lengths, Rooted, TreeGrower
 
 __all__ = [

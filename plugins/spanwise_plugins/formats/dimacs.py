@@ -22,7 +22,7 @@ class DimacsReader:
     name: ClassVar[str] = "dimacs"
     extensions: ClassVar[tuple[str, ...]] = (".gr",)
 
-    directed: bool = directed_option()
+    directed: bool | None = directed_option()
     unweighted: bool = unweighted_option()
     coordinates: str | None = coordinates_option()
     crs: str | None = crs_option()
@@ -35,13 +35,20 @@ class DimacsReader:
         file = TaggedLines(path)
         size = file.vertex_count(r"p[ \t]+sp")
         arcs = file.edges("a", size, file.count(r"p[ \t]+sp[ \t]+\d+"))
-        forward, backward = arcs[arcs[:, 0] < arcs[:, 1]], arcs[arcs[:, 0] > arcs[:, 1]][:, [1, 0, 2]]
-        # The format has only arcs. If each has its mirror image, they are the two ways of undirected edges.
-        directed = self.directed or not np.array_equal(*(rows[np.lexsort(rows.T)] for rows in (forward, backward)))
-        arcs = arcs if directed else arcs[arcs[:, 0] <= arcs[:, 1]]
-        tails, heads = (arcs[:, :2].astype(np.int64) - 1).T
-        weights = None if self.unweighted else arcs[:, 2]
-        network = EdgeList(tails, heads, weights, directed=directed, vertex_names=np.arange(1, size + 1))
+        if self.unweighted:
+            arcs[:, 2] = 1
+        network = network_of_arcs(arcs, size, self.directed)
         stem = path.with_name(path.name.removesuffix(".gz")).with_suffix("")
         beside = [stem.with_name(stem.name + ending) for ending in (".co", ".co.gz")]
         return with_coordinates(network, self.coordinates or next(filter(Path.is_file, beside), None), self.crs)
+
+
+def network_of_arcs(arcs: np.ndarray, size: int, directed: bool | None) -> EdgeList:
+    """From rows of two vertices, counted from 1, and a weight. Unless told, arcs that all have their mirror image are
+    the two ways of undirected edges."""
+    forward, backward = arcs[arcs[:, 0] < arcs[:, 1]], arcs[arcs[:, 0] > arcs[:, 1]][:, [1, 0, 2]]
+    is_mirrored = np.array_equal(*(rows[np.lexsort(rows.T)] for rows in (forward, backward)))
+    directed = not is_mirrored if directed is None else directed
+    arcs = arcs[arcs[:, 0] <= arcs[:, 1]] if is_mirrored and not directed else arcs
+    tails, heads = (arcs[:, :2].astype(np.int64) - 1).T
+    return EdgeList(tails, heads, arcs[:, 2], directed=directed, vertex_names=np.arange(1, size + 1))

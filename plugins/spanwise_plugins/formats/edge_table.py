@@ -8,9 +8,16 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Problem, option
+from spanwise import EdgeList, InputError, Problem
 from spanwise.tables import Table, read_table
-from spanwise_plugins.formats.options import coordinates_option, crs_option, directed_option, unweighted_option
+from spanwise_plugins.formats.options import (
+    WEIGHT_NAMES,
+    coordinates_option,
+    crs_option,
+    directed_option,
+    unweighted_option,
+    weight_option,
+)
 from spanwise_plugins.formats.vertex_table import with_coordinates
 
 _ENDS = {
@@ -24,7 +31,6 @@ _ENDS = {
     ),
 }  # fmt: skip
 _HEADLESS = [("source", "target"), ("source", "target", "weight"), ("row", "source", "target", "weight")]
-_WEIGHT_HEADINGS = ("weight", "cost", "length", "distance", "dist", "w", "cable", "cablelength")
 
 
 @attrs.frozen
@@ -32,11 +38,11 @@ class EdgeTableReader:
     """A table with a row for each edge: source, target and weight."""
 
     name: ClassVar[str] = "edge-table"
-    extensions: ClassVar[tuple[str, ...]] = (".csv", ".tsv", ".txt", ".edges", ".cedge", ".edgelist")
+    extensions: ClassVar[tuple[str, ...]] = (".csv", ".tsv", ".txt", ".edges", ".cedge", ".edgelist", ".xlsx")
 
-    weight: str | None = option(None, help="The column or attribute that holds the weights.")
+    weight: str | None = weight_option()
     unweighted: bool = unweighted_option()
-    directed: bool = directed_option()
+    directed: bool | None = directed_option()
     coordinates: str | None = coordinates_option()
     crs: str | None = crs_option()
 
@@ -45,7 +51,7 @@ class EdgeTableReader:
         return False
 
     def read(self, path: Path) -> Problem:
-        columns = {**_ENDS, "weight": (self.weight,) if self.weight else _WEIGHT_HEADINGS}
+        columns = {**_ENDS, "weight": (self.weight,) if self.weight else WEIGHT_NAMES}
         table = read_table(path, columns, [("source", "target")], headless=_HEADLESS)
         if not len(table):
             raise InputError("the table has a header but no edges")
@@ -58,7 +64,9 @@ class EdgeTableReader:
                 f"{table.place(row)}: the edge from {sources[row]} to {targets[row]} has weight {weights[row]:g}: "
                 "weights must be at least 0, so correct it or remove the row"
             )
-        network = EdgeList.from_names(sources, targets, weights, directed=self.directed, edge_attributes=table.others())
+        network = EdgeList.from_names(
+            sources, targets, weights, directed=bool(self.directed), edge_attributes=table.others()
+        )
         return with_coordinates(network, self.coordinates, self.crs)
 
     def _weights(self, table: Table) -> np.ndarray:

@@ -22,6 +22,7 @@ def site_columns(result: Result) -> tuple[dict[str, list[Any]], np.ndarray]:
         "name": [site.name for site in sites],
         "vertex": result.network.vertex_names(vertices),
         "level": [site.level for site in sites],
+        "moved": [site.moved for site in sites],
     }
     return columns, result.network.coordinates(vertices)
 

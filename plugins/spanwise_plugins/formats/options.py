@@ -4,13 +4,26 @@ from typing import Any
 
 from spanwise import option
 
+# What weights are called when no one says, in order of preference.
+WEIGHT_NAMES = ("weight", "cost", "length", "distance", "dist", "w", "cable", "cablelength")
+
 
 def crs_option() -> Any:
     return option(None, help="The input's coordinate system, such as EPSG:4326, in place of the file's own.")
 
 
 def directed_option() -> Any:
-    return option(False, help="Read each edge as an arc from its source to its target.")
+    return option(None, help="Read edges as arcs from source to target, or not.  [default: as the file says, else not]")
+
+
+def weight_option() -> Any:
+    return option(None, help="The column, field or attribute that holds the weights.")
+
+
+def neighbours_option() -> Any:
+    return option(
+        None, at_least=1, help="Join each raster cell to 4, 8 (default) or 16 others; each point to its nearest."
+    )
 
 
 def unweighted_option() -> Any:

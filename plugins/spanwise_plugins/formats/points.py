@@ -12,6 +12,7 @@ import numpy as np
 from spanwise import InputError, Network, PointCloud, Problem, Result, option
 from spanwise.tables import PLACE_COLUMNS, read_table
 from spanwise_plugins.formats.geometry import need_coordinates
+from spanwise_plugins.formats.options import neighbours_option
 
 _SWC_COLUMNS = ("sample", "type", "x", "y", "z", "radius", "parent")
 
@@ -19,7 +20,7 @@ _SWC_COLUMNS = ("sample", "type", "x", "y", "z", "radius", "parent")
 @attrs.frozen
 class _PointReader:
     radius: float | None = option(None, at_least=0, help="Join points this near.  [default: a tenth of their diameter]")
-    neighbours: int | None = option(None, at_least=1, help="Instead, join each point to this many nearest.")
+    neighbours: int | None = neighbours_option()
 
     def _join(self, points: np.ndarray, attributes: dict[str, Any]) -> Network:
         if self.neighbours is None:
@@ -54,6 +55,8 @@ class PointTableReader(_PointReader):
         table = read_table(
             path, columns, [("x", "y")], headless=[("x", "y"), ("x", "y", "z"), ("x", "y", "z", "radius")]
         )
+        if not len(table):
+            raise InputError(f"{path}: the table has a header but no points")
         radii = {"radius": table.numbers("radius")} if "radius" in table else {}
         return self._join(table.points(*"xyz"[: 2 + ("z" in table)]), radii)
 

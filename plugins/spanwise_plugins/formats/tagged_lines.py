@@ -10,7 +10,7 @@ import numpy as np
 from spanwise import InputError
 from spanwise.tables import read_text
 
-_MOST_UNLISTED_VERTICES = 10_000_000
+_MOST_UNLISTED_VERTICES = 1_000_000
 
 
 class TaggedLines:
@@ -31,6 +31,9 @@ class TaggedLines:
         size = self.count(tag)
         if size is None:
             raise InputError(f"{self.path}: no line gives the number of vertices")
+        return self.plausible(size)
+
+    def plausible(self, size: int) -> int:
         if size > _MOST_UNLISTED_VERTICES + len(self.text):
             raise InputError(f"{self.path}: it claims {size:,} vertices, far more than a file of its size can describe")
         return size
@@ -47,8 +50,8 @@ class TaggedLines:
         lines = self._pattern(tag).findall(self.text)
         if promised is not None and promised != len(lines):
             raise InputError(
-                f"{self.path}: the header promises {promised:,} lines tagged {tag} but {len(lines):,} follow: the file "
-                "is cut short or the header is wrong"
+                f"{self.path}: the header promises {promised:,} lines{f' tagged {tag}' * bool(tag)} but "
+                f"{len(lines):,} follow: the file is cut short or the header is wrong"
             )
         try:
             rows = np.loadtxt(lines, comments=None, ndmin=2) if lines else np.zeros((0, width))
@@ -56,14 +59,14 @@ class TaggedLines:
             rows = None
         if rows is None or rows.shape != (len(lines), width) or not np.isfinite(rows).all():
             row = next((row for row, line in enumerate(lines) if not _holds_numbers(line, width)), 0)
-            raise self._fault(tag, row, f"should have {width} finite numbers after {tag}")
+            raise self._fault(tag, row, f"should have {width} finite numbers")
         vertices = rows[:, :vertex_columns]
         for row in np.flatnonzero(((vertices < 1) | (vertices > size) | (vertices % 1 != 0)).any(axis=1))[:1]:
             raise self._fault(tag, row, f"names a vertex outside 1 to {size:,}")
         return rows
 
     def _pattern(self, tag: str) -> re.Pattern[str]:
-        return re.compile(rf"\n[ \t]*{tag}[ \t]+(\S[^\n]*)", re.IGNORECASE)
+        return re.compile(rf"\n[ \t]*{tag}[ \t]+(\S[^\n]*)" if tag else r"\n[ \t]*(\S[^\n]*)", re.IGNORECASE)
 
     def _fault(self, tag: str, row: int, cause: str) -> InputError:
         match = list(self._pattern(tag).finditer(self.text))[row]

@@ -35,9 +35,10 @@ def _read_table(path: Path) -> tuple[list[str], np.ndarray, str | None]:
     columns = {**PLACE_COLUMNS, "vertex": (*PLACE_COLUMNS["vertex"], "id", "name")}
     needs = [("vertex", "x", "y"), ("vertex", "lon", "lat")]
     table = read_table(path, columns, needs, headless=[("vertex", "x", "y"), ("vertex", "x", "y", "z")])
+    names = list(map(str, table.names("vertex")[0]))
     if "lon" in table and "lat" in table:
-        return table.texts("vertex"), table.points("lon", "lat"), _LON_LAT
-    return table.texts("vertex"), table.points(*"xyz"[: 2 + ("z" in table)]), None
+        return names, table.points("lon", "lat"), _LON_LAT
+    return names, table.points(*"xyz"[: 2 + ("z" in table)]), None
 
 
 def _read_dimacs(path: Path) -> tuple[list[str], np.ndarray, str | None]:
@@ -46,5 +47,7 @@ def _read_dimacs(path: Path) -> tuple[list[str], np.ndarray, str | None]:
     rows = file.rows("v", 3, size=size, vertex_columns=1, promised=size)
     names, points = list(map(str, rows[:, 0].astype(int).tolist())), rows[:, 1:]
     # The challenge's road networks are in millionths of a degree, which the format itself does not say.
-    is_degrees = (np.abs(points) <= (180e6, 90e6)).all() and np.abs(points).max(axis=1).min(initial=np.inf) > 1e7
+    is_degrees = (np.abs(points) <= (180e6, 90e6)).all() and np.abs(points).max(axis=1, initial=0).min(
+        initial=np.inf
+    ) > 1e7
     return (names, points / 1e6, _LON_LAT) if is_degrees else (names, points, None)

@@ -1,21 +1,16 @@
-"""SimCCS cost networks."""
+"""A SimCCS cost file: each cell's neighbours, and the cost of the step to each."""
 
 from __future__ import annotations
 
-import logging
 import re
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
-import attrs
 import numpy as np
 
-from spanwise import EdgeList, Grid, InputError
+from spanwise import Grid, InputError
 from spanwise.tables import read_text
 from spanwise_plugins.formats.grid_header import GridHeader, parse_floats
-from spanwise_plugins.formats.options import crs_option, directed_option
-
-logger = logging.getLogger("spanwise")
 
 
 class Arcs(NamedTuple):
@@ -26,40 +21,6 @@ class Arcs(NamedTuple):
     tails: np.ndarray
     heads: np.ndarray
     costs: np.ndarray
-
-
-@attrs.frozen
-class SimccsReader:
-    """A SimCCS cost network: each cell's neighbours and the cost of the step to each."""
-
-    name: ClassVar[str] = "simccs"
-    extensions: ClassVar[tuple[str, ...]] = ()
-
-    crs: str | None = crs_option()
-    directed: bool = directed_option()
-
-    @staticmethod
-    def recognises(head: bytes) -> bool:
-        return re.match(rb"\s*all ?nodes", head, re.IGNORECASE) is not None
-
-    def read(self, path: Path) -> EdgeList:
-        arcs = read_arcs(path)
-        cells = np.unique(np.concatenate([arcs.cells, arcs.heads]))
-        tails, heads, costs = cells.searchsorted(arcs.tails), cells.searchsorted(arcs.heads), arcs.costs
-        if not self.directed:
-            tails, heads, costs = _both_ways(path, tails, heads, costs, len(cells))
-        is_degrees = (np.abs(arcs.grid.corners()) <= (360, 90)).all()
-        return EdgeList(
-            tails,
-            heads,
-            costs,
-            directed=self.directed,
-            vertex_names=cells,
-            edge_names=np.rec.fromarrays([cells[tails], cells[heads]]),
-            coordinates=arcs.grid.centres(cells - 1),
-            crs=self.crs or ("EPSG:4326" if is_degrees else None),
-            grid=arcs.grid,
-        )
 
 
 def read_arcs(path: Path) -> Arcs:
@@ -74,7 +35,7 @@ def read_arcs(path: Path) -> Arcs:
     def line_of(cell: int, costs: bool = False) -> str:
         return f"{path}, line {header.lines + 2 * cell + 1 + costs}"
 
-    for cell in np.flatnonzero(degrees != given)[:1]:
+    for cell in np.flatnonzero((degrees != given) | (degrees < 0))[:1]:
         raise InputError(f"{line_of(cell)}: expected a cell and its neighbours, then a line with the cost to each")
     if len(cell_lines) < header.fields.get("active nodes", 0):
         promised = header.fields["active nodes"]
@@ -97,19 +58,3 @@ def read_arcs(path: Path) -> Arcs:
             f"{costs[index]:g}: costs must be finite and at least 0, so correct it or leave the neighbour out"
         )
     return Arcs(header.grid, cells, cells[owners], heads, costs)
-
-
-def _both_ways(
-    path: Path, tails: np.ndarray, heads: np.ndarray, costs: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """One edge for each two neighbours, at the mean of the costs listed between them."""
-    keys, first, edge = np.unique(
-        np.minimum(tails, heads) * count + np.maximum(tails, heads), return_index=True, return_inverse=True
-    )
-    means = np.bincount(edge, costs) / np.bincount(edge)
-    if uneven := np.count_nonzero(~np.isclose(means, costs[first], rtol=1e-12, atol=0)):
-        logger.warning(
-            "%s: %s of %s steps cost more one way than the other, and get the mean; --directed keeps both",
-            path, f"{uneven:,}", f"{len(keys):,}",
-        )  # fmt: skip
-    return keys // count, keys % count, means

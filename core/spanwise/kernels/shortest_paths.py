@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spanwise._support.memory import require_memory
 from spanwise.kernels.compiler import kernel
 from spanwise.kernels.graphs import Graph, Lattice, arc, arc_slots, look_ahead, other_end
 from spanwise.kernels.heap import heap_pop, heap_push
 
 _MOST_BUCKETS = 256
+_MEMORY_PER_VERTEX = 16
 _LAST_BUCKET = 2.0**62  # Bucket numbers are capped so that a huge distance cannot overflow them.
 
 
@@ -48,6 +50,7 @@ class Steering(NamedTuple):
 def new_workspace(graph: Graph, sample_weights: np.ndarray) -> Workspace:
     """Room to search a graph, with buckets sized to suit a sample of its edge weights."""
     vertex_count = len(graph.cost if isinstance(graph, Lattice) else graph.first)
+    require_memory(_MEMORY_PER_VERTEX * vertex_count, f"a search of {vertex_count:,} vertices")
     positive = np.sort(sample_weights[sample_weights > 1e-300])
     width, spread = 1.0, 1.0
     if len(positive):

@@ -1,0 +1,101 @@
+"""Links and sites as a GeoPackage, and links as a Shapefile."""
+
+from __future__ import annotations
+
+import warnings
+from contextlib import closing
+from pathlib import Path
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from spanwise import Network, Result, require
+from spanwise_plugins.formats.geometry import need_coordinates, site_columns
+
+
+@attrs.frozen
+class GeoPackageWriter:
+    """The layers ``links`` and ``sites``, in the input's coordinate system."""
+
+    name: ClassVar[str] = "geopackage"
+    extensions: ClassVar[tuple[str, ...]] = (".gpkg",)
+
+    def check(self, network: Network) -> None:
+        _check(network)
+
+    def write(self, result: Result, path: Path) -> None:
+        import sqlite3
+
+        import shapely
+
+        _write_links(path, result, result.columns())
+        if result.problem.sites:
+            columns, places = site_columns(result)
+            _write_layer(path, "sites", columns, shapely.points(places), "Point", result.network)
+        # GDAL stamps each layer with the time, which alone would make equal results differ.
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute("UPDATE gpkg_contents SET last_change = '2000-01-01T00:00:00.000Z'")
+
+
+@attrs.frozen
+class ShapefileWriter:
+    """The links, in the input's coordinate system. The format cuts the names of fields to ten characters."""
+
+    name: ClassVar[str] = "shapefile"
+    extensions: ClassVar[tuple[str, ...]] = (".shp",)
+
+    def check(self, network: Network) -> None:
+        _check(network)
+
+    def write(self, result: Result, path: Path) -> None:
+        shorter = {"source_site": "from_site", "target_site": "to_site"}
+        columns = {shorter.get(name, name): values for name, values in result.columns().items()}
+        _write_links(path, result, columns, layer_options={"DBF_DATE_LAST_UPDATE": "2000-01-01"})
+        path.with_suffix(".prj").touch()  # Even empty, it replaces an earlier file's CRS.
+
+
+def _check(network: Network) -> None:
+    need_coordinates(network)
+    for module in ("pyogrio", "shapely"):
+        require(module, "Writing a GIS layer")
+
+
+def _write_links(path: Path, result: Result, columns: dict[str, list[Any]], **options: Any) -> None:
+    import shapely
+
+    lines = np.array([shapely.LineString(line) for line in result.lines()], object)
+    _write_layer(path, "links", columns, lines, "LineString", result.network, **options)
+
+
+def _write_layer(
+    path: Path,
+    layer: str,
+    columns: dict[str, list[Any]],
+    shapes: np.ndarray,
+    shape_type: str,
+    network: Network,
+    **options: Any,
+) -> None:
+    import pyogrio.errors
+    import pyogrio.raw
+    import shapely
+
+    names = [f"input_{name}" if name.casefold() in ("fid", "geom") else name for name in columns]  # GDAL's own.
+    third_axis = " Z" * (network.coordinates(np.zeros(0, np.int64)).shape[1] == 3)
+    arrays = list(map(_field, columns.values()))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # Of a missing CRS, and of shortened names.
+            pyogrio.raw.write(
+                str(path.resolve()), shapely.to_wkb(shapes), arrays, names,
+                layer=layer, geometry_type=shape_type + third_axis, crs=network.crs, **options,
+            )  # fmt: skip
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise OSError(str(error)) from error
+
+
+def _field(values: list[Any]) -> np.ndarray:
+    if all(isinstance(value, int | float) for value in values) and (numbers := np.array(values)).dtype.kind in "bif":
+        return numbers
+    return np.array([None if value is None else str(value) for value in values], object)

@@ -1,0 +1,1 @@
+"""The files of SimCCS: cost networks, sources and sinks, and candidate networks."""
