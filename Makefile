@@ -19,6 +19,7 @@ lint: setup
 	$(BIN)/lint-imports
 
 bench: setup
+	PYTHON=$(PYTHON) sh scripts/setup.sh bench
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 
 setup: .venv/ready

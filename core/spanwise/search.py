@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spanwise._engine import dissection
 from spanwise._engine.context import Context
 from spanwise._model.network import Network
 from spanwise._model.point_cloud import PointCloud
+from spanwise._model.raster import Raster
 from spanwise._support.errors import InputError
 from spanwise.kernels import Steering, dijkstra, new_workspace, trace
 
@@ -53,7 +55,7 @@ class Search:
         With ``targets`` the search stops early, and only distances up to the farthest target are sure.
         The array is reused by the next search: copy what must last, and do not write to it.
         """
-        sources, targets = self._vertices(sources), self._vertices(targets)
+        sources, targets = _vertices(self.network, sources), _vertices(self.network, targets)
         starts = np.zeros(len(sources))
         if head_starts is not None:
             starts[:] = head_starts
@@ -89,12 +91,13 @@ class Search:
         network = self.network
         return Steering(np.zeros(network.edge_slots, np.uint8), np.ones(kinds), np.zeros(network.vertex_count))
 
-    def _vertices(self, values: ArrayLike) -> np.ndarray:
-        vertices = np.array(values, np.int64, ndmin=1)
-        # Kernels do not check bounds. Seen as unsigned, a negative number is too large as well.
-        if len(vertices) and vertices.view(np.uint64).max() >= self.network.vertex_count:
-            raise InputError(f"vertex numbers run from 0 to {self.network.vertex_count - 1}")
-        return vertices
+
+def _vertices(network: Network, values: ArrayLike) -> np.ndarray:
+    vertices = np.array(values, np.int64, ndmin=1)
+    # Kernels do not check bounds. Seen as unsigned, a negative number is too large as well.
+    if len(vertices) and vertices.view(np.uint64).max() >= network.vertex_count:
+        raise InputError(f"vertex numbers run from 0 to {network.vertex_count - 1}")
+    return vertices
 
 
 def distance_table(
@@ -102,7 +105,7 @@ def distance_table(
 ) -> np.ndarray:
     """Shortest distances with a row for each source and a column for each target (default: the sources).
 
-    The searches are spread over the context's workers.
+    The work is spread over the context's workers.
     """
     context = context or Context()
     network = network.expanded() if isinstance(network, PointCloud) else network
@@ -110,6 +113,8 @@ def distance_table(
     targets = sources if targets is None else targets
     if not len(sources) or not len(targets):
         return np.zeros((len(sources), len(targets)))
+    if mirrored and isinstance(network, Raster) and dissection.pays(network, len(sources)):
+        return dissection.dissected_table(network, _vertices(network, sources), context)
     order = _outermost_first(network, sources) if mirrored else np.arange(len(sources))
     per_task = max(1, min(_VERTICES_PER_TASK // network.vertex_count, len(sources) // (4 * context.workers)))
     tasks = [range(len(sources))[first : first + per_task] for first in range(0, len(sources), per_task)]

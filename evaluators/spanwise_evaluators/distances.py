@@ -29,6 +29,12 @@ def to_matrix(network: Network) -> Any:
     return csr_matrix((lightest, heads[order[firsts]].astype(np.int32), rows.astype(np.int32)), shape=(count, count))
 
 
+def ratios(after: np.ndarray, before: np.ndarray) -> np.ndarray:
+    """How many times as long some paths have become; 1 for one that stays at 0."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(after == before, 1.0, after / before)
+
+
 def engine_for(problem: Problem) -> str:
     """Whose search measures this problem's distances."""
     return "scipy" if len(problem.terminals) * problem.network.edge_count <= _MOST_SCIPY_WORK else "spanwise"

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from spanwise import Context, Distortion, Evaluation, InputError, Result, option
+from spanwise_evaluators import distances
 from spanwise_evaluators.distances import engine_for, kept_distances, terminal_distances
 
 _TOLERANCE = 1e-9
@@ -22,6 +23,7 @@ class _Paths(NamedTuple):
     before: np.ndarray
     after: np.ndarray
     limits: np.ndarray
+    sampled_mean: float | None = None  # If there is one, ``after`` is NaN where it is proved to be of no concern.
 
 
 @attrs.frozen
@@ -45,25 +47,27 @@ class Stretch:
         if self.all_vertices and not is_multiple:
             raise InputError("stretch over all vertices can only be judged against a plain multiple")
         by_edge = self.all_vertices or (problem.sites is None and is_multiple)
-        paths = _edge_paths(result, bound, context) if by_edge else _terminal_paths(result, bound, context)
+        paths = _edge_paths(result, self.stretch, context) if by_edge else _terminal_paths(result, bound, context)
         over = paths.after > paths.limits * (1 + _TOLERANCE)
         passed = None if self.stretch is None and is_multiple else not over.any()
         if not len(over):
             return Evaluation("no pair to measure", {"worst": 1.0, "mean": 1.0, "pairs": 0}, passed)
 
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratios = np.where(paths.after == paths.before, 1.0, paths.after / paths.before)
-        worst = int(ratios.argmax())
+        ratios = distances.ratios(paths.after, paths.before)
+        worst = int(np.nanargmax(ratios))
         figures: dict[str, Any] = {
             "worst": ratios[worst],
             "worst_pair": [problem.describe(ends[worst]) for ends in paths[:2]],
             # An edge that is no shortest path itself may have a ratio under 1.
-            "mean": np.maximum(ratios, 1).mean(),
+            "mean": paths.sampled_mean or np.maximum(ratios, 1).mean(),
             "pairs": len(ratios),
             "measured_by": "own search" if by_edge else engine_for(problem),
         }
+        if paths.sampled_mean:
+            figures["mean_is_sampled"] = True
+        pair, about = " to ".join(figures["worst_pair"]), "about " * bool(paths.sampled_mean)
         summary = (
-            f"worst {ratios[worst]:.4f} ({' to '.join(figures['worst_pair'])}), mean {figures['mean']:.4f} "
+            f"worst {ratios[worst]:.4f} ({pair}), mean {about}{figures['mean']:.4f} "
             f"over {len(ratios):,} {'edges' if by_edge else 'pairs'}"
         )
         if passed is False:
@@ -87,11 +91,12 @@ def _terminal_paths(result: Result, bound: Distortion, context: Context) -> _Pat
     return _Paths(origins, destinations, before[pairs], after[pairs], problem.limits(bound, before)[pairs])
 
 
-def _edge_paths(result: Result, bound: Distortion, context: Context) -> _Paths:
+def _edge_paths(result: Result, stretch: float | None, context: Context) -> _Paths:
     from spanwise_evaluators.edge_detours import edge_detours
 
     network = result.network
     edges = network.edges()
     edges = edges[np.not_equal(*network.ends(edges))]
     weights = network.weights(edges)
-    return _Paths(*network.ends(edges), weights, edge_detours(result, edges, context), bound(weights))
+    lengths, mean = edge_detours(result, edges, stretch or np.inf, context)
+    return _Paths(*network.ends(edges), weights, lengths, (stretch or 1.0) * weights, mean)

@@ -5,10 +5,11 @@ import tempfile
 from functools import partial
 
 import numpy as np
+import scipy
 from scipy.sparse.csgraph import dijkstra
 
 import spanwise
-from measure import command, show, surface, timed
+from measure import beside, command, show, surface, timed
 from spanwise_evaluators.distances import to_matrix
 from support import DATA
 
@@ -52,16 +53,16 @@ def command_times():
     show("--help", f"{timed(lambda: command('run', 'gss', '--help'), 3)[0]:.2f} s")
 
 
-def beside_scipy(kind, count):
+def beside_scipy(kind, count, target):
     costs, sites = surface(kind, 1000), np.random.default_rng(1).choice(10**6, count, replace=False)
     spanwise.sparsify(costs[:60, :60], "gss", range(0, 3600, 97))
+    spanwise.as_problem(costs[:400], range(0, 400_000, 997)).distances()  # These two load the kernels.
     ours, result = timed(lambda: spanwise.sparsify(costs, "gss", sites))
     matrix, sample = to_matrix(result.network), sites[:50]
     theirs, table = timed(lambda: dijkstra(matrix, indices=sample)[:, sites])
     np.testing.assert_allclose(table, result.problem.distances()[:50])
-    theirs *= count / len(sample)
-    show(f"gss with its check, {count} sites, 1000 x 1000, {kind}", f"{ours:.1f} s")
-    show("  SciPy's searches alone", f"{theirs:.1f} s, {theirs / ours:.1f} times ours")
+    show(f"gss with its check, {count} sites, {kind} (target: {target} times)", f"{ours:.1f} s")
+    beside(f"SciPy {scipy.__version__}, {count} searches at the pace of 50", theirs * count / len(sample), ours)
 
 
 def main():
@@ -69,4 +70,5 @@ def main():
         networks()
         command_times()
     for kind in ("noise", "hills"):
-        beside_scipy(kind, 50)
+        beside_scipy(kind, 50, 5)
+        beside_scipy(kind, 1000, 10)

@@ -1,4 +1,4 @@
-"""Prints each figure beside its target or peer: ``make bench``, or ``make bench ONLY="search gss"``."""
+"""Prints each figure beside its target or peer: ``make bench``, ``make bench ONLY="search gss"`` or ``ONLY=all``."""
 
 import importlib
 import sys
@@ -10,7 +10,8 @@ sys.path.insert(0, str(HERE.parent))
 if __name__ == "__main__":
     available = sorted(path.stem.removeprefix("bench_") for path in HERE.glob("bench_*.py"))
     # Groups that take many minutes run only when named.
-    for name in sys.argv[1:] or [name for name in available if not name.endswith("_long")]:
+    chosen = available if sys.argv[1:] == ["all"] else sys.argv[1:]
+    for name in chosen or [name for name in available if not name.endswith("_long")]:
         if name not in available:
             sys.exit(f"no benchmark {name!r}: choose from {', '.join(available)}")
         print(f"\n== {name}")

@@ -7,9 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
+from scipy.sparse.csgraph import dijkstra
 
 import spanwise
+from spanwise._engine import dissection
 from spanwise.search import Search, distance_table
+from spanwise_evaluators.distances import to_matrix
 from support import Case, cases, random_case, raster_graph
 
 
@@ -105,3 +108,29 @@ def test_the_table_is_the_same_on_threads_and_processes():
     assert (distance_table(network, sources, context=spanwise.Context(workers=3)) == alone).all()
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         assert (distance_table(network, sources, context=spanwise.Context(executor=pool)) == alone).all()
+
+
+@given(
+    arrays(
+        float, array_shapes(min_dims=2, max_dims=2, max_side=24), elements=st.sampled_from([0, 1, 1, 2.5, 900, np.nan])
+    ),
+    st.sampled_from([4, 8]),
+    st.sampled_from([40, 1000]),
+    st.data(),
+)
+def test_dissection_agrees_with_searches(costs, neighbours, tile, data):
+    raster = spanwise.Raster(costs, neighbours=neighbours)
+    cells = np.array(data.draw(st.lists(st.integers(0, costs.size - 1), min_size=1, max_size=12)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dissection, "_TILE_CELLS", tile)
+        table = dissection.dissected_table(raster, cells, spanwise.Context(workers=2))
+    np.testing.assert_allclose(table, distance_table(raster, cells, cells))
+
+
+def test_a_table_of_many_sites_on_a_raster_matches_scipy():
+    random = np.random.default_rng(0)
+    costs = np.where(random.random((420, 610)) < 0.2, np.nan, random.lognormal(size=(420, 610)))
+    raster, cells = spanwise.Raster(costs, transform=(30, 0, 0, 0, -20, 0)), random.integers(costs.size, size=500)
+    assert dissection.pays(raster, len(cells))
+    expected = dijkstra(to_matrix(raster), indices=cells[:8])[:, cells]
+    np.testing.assert_allclose(distance_table(raster, cells)[:8], expected)

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spanwise
-from spanwise_evaluators import distances
+from spanwise_evaluators import distances, edge_detours
+from spanwise_evaluators.stretch import Stretch
 from support import Case, cases, random_case
 
 
@@ -60,3 +61,16 @@ def test_size_counts_links_after_collapsing():
         "edges": 4,
         "weight": 10,
     }
+
+
+@given(cases(directed=None, most_edges=50), st.randoms(use_true_random=False), st.sampled_from([None, 1, 1.5, 4]))
+def test_searching_only_as_far_as_needed_keeps_the_worst_and_the_verdict(case, random, stretch):
+    result = result_of(case, [edge for edge in range(len(case.edges)) if random.random() < 0.7])
+    judge = Stretch(stretch=stretch, all_vertices=True)
+    full = judge.evaluate(result, spanwise.Context())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(edge_detours, "_MOST_MEASURED_IN_FULL", 3)
+        patch.setattr(edge_detours, "_SAMPLE", 3)
+        quick = judge.evaluate(result, spanwise.Context())
+    assert quick.passed == full.passed and quick.figures.get("over_limit") == full.figures.get("over_limit")
+    assert max(quick.figures["worst"], 1) == pytest.approx(max(full.figures["worst"], 1))

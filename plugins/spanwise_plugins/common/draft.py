@@ -37,9 +37,11 @@ class Piece:
 class Draft:
     """Kept edges with the distances they give the terminals. Every change can be undone."""
 
-    def __init__(self, problem: Problem, limits: np.ndarray, importance: np.ndarray) -> None:
+    def __init__(
+        self, problem: Problem, limits: np.ndarray, importance: np.ndarray, *, nearsighted: bool = False
+    ) -> None:
         self.network = network = problem.network
-        self.table = PairTable(problem.terminals, limits, importance, network.directed)
+        self.table = PairTable(problem.terminals, limits, importance, network.directed, nearsighted=nearsighted)
         self.terminals = frozenset(problem.terminals.tolist())
         self.pieces: dict[int, Piece] = {}
         self.at: dict[int, list[Piece]] = {vertex: [] for vertex in problem.terminals.tolist()}

@@ -26,6 +26,7 @@ class PairState(NamedTuple):
     via: np.ndarray  # by node and source: the last link of the path
     limit: np.ndarray  # by target and source
     importance: np.ndarray  # by target and source
+    horizon: np.ndarray  # by source: what is farther counts as out of reach
     totals: np.ndarray  # pairs over their limit; sum of importance times distance; work done
     orphans: np.ndarray
     is_orphan: np.ndarray
@@ -50,6 +51,8 @@ def add_link(state: PairState, link: int, tail: int, head: int, length: float) -
         state.first_end[node] = end
     for source in range(len(state.limit)):
         at_tail, at_head = state.distance[tail, source], state.distance[head, source]
+        if min(at_tail, at_head) + length > state.horizon[source]:
+            continue
         if at_tail + length < at_head:
             _spread(state, source, head, at_tail + length, link)
         elif at_head + length < at_tail and not state.directed:
@@ -101,13 +104,14 @@ def _record(state: PairState, source: int, node: int, distance: float, via: int)
 def _spread(state: PairState, source: int, origin: int, distance: float, via: int) -> None:
     """Lower one node's distance from a source, and all that follow from it."""
     _record(state, source, origin, distance, via)
+    horizon = state.horizon[source]
     size = heap_push(state.heap_key, state.heap_node, 0, distance, origin)
     while size:
         key, node, size = heap_pop(state.heap_key, state.heap_node, size)
         end = state.first_end[node] if key == state.distance[node, source] else -1
         while end >= 0:
             other, offer = np.int64(state.end_node[end ^ 1]), key + state.length[end >> 1]
-            if offer < state.distance[other, source] and not (state.directed and end & 1):
+            if offer <= horizon and offer < state.distance[other, source] and not (state.directed and end & 1):
                 _record(state, source, other, offer, end >> 1)
                 size = heap_push(state.heap_key, state.heap_node, size, offer, other)
             end = state.next_end[end]
@@ -118,14 +122,14 @@ def _spread(state: PairState, source: int, origin: int, distance: float, via: in
 def _search_without(state: PairState, source: int, link: int) -> int:
     """List the nodes whose path takes a link, find their best paths without it, and return their number."""
     count = _list_orphans(state, source, link)
-    size = 0
+    size, horizon = 0, state.horizon[source]
     for node in state.orphans[:count]:
         best, best_link, end = np.inf, -1, state.first_end[node]
         while end >= 0:
             other = state.end_node[end ^ 1]
             if end >> 1 != link and not state.is_orphan[other] and (end & 1 or not state.directed):
                 offer = state.distance[other, source] + state.length[end >> 1]
-                if offer < best:
+                if offer < best and offer <= horizon:
                     best, best_link = offer, end >> 1
             end = state.next_end[end]
         state.new_distance[node], state.new_via[node] = best, best_link
@@ -136,7 +140,8 @@ def _search_without(state: PairState, source: int, link: int) -> int:
         end = state.first_end[settled] if key == state.new_distance[settled] else -1
         while end >= 0:
             other, offer = state.end_node[end ^ 1], key + state.length[end >> 1]
-            if state.is_orphan[other] and offer < state.new_distance[other] and not (state.directed and end & 1):
+            is_open = state.is_orphan[other] and offer <= horizon and not (state.directed and end & 1)
+            if is_open and offer < state.new_distance[other]:
                 state.new_distance[other], state.new_via[other] = offer, end >> 1
                 size = heap_push(state.heap_key, state.heap_node, size, offer, np.int64(other))
             end = state.next_end[end]

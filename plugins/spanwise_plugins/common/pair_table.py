@@ -16,10 +16,19 @@ class PairTable:
     """Tracks which pairs are over their limit, and the sum of each pair's importance times its distance.
 
     Links join vertex numbers of any network. ``limits`` and ``importance`` are by origin and destination,
-    and an infinite limit leaves a pair out of both totals.
+    and an infinite limit leaves a pair out of both totals. A ``nearsighted`` table is quicker: it takes what lies
+    beyond an origin's longest limit to be out of its reach.
     """
 
-    def __init__(self, terminals: np.ndarray, limits: np.ndarray, importance: np.ndarray, directed: bool) -> None:
+    def __init__(
+        self,
+        terminals: np.ndarray,
+        limits: np.ndarray,
+        importance: np.ndarray,
+        directed: bool,
+        *,
+        nearsighted: bool = False,
+    ) -> None:
         count = len(terminals)
         self._node = {vertex: node for node, vertex in enumerate(terminals.tolist())}
         self._degree = dict.fromkeys(self._node, 1)  # The extra one keeps a terminal's node from being reused.
@@ -35,6 +44,7 @@ class PairTable:
             end_node=none, next_end=none, first_end=none, length=no_floats, witness=none,
             distance=np.zeros((0, count)), via=np.zeros((0, count), np.int32),
             limit=limit, importance=importance,
+            horizon=limit.max(axis=0, where=asked, initial=0) if nearsighted else np.full(count, np.inf),
             totals=np.array([asked.sum(), (importance[asked] * limit[asked]).sum(), 0.0]),
             orphans=none, is_orphan=np.zeros(0, bool), new_distance=no_floats, new_via=none,
             heap_key=no_floats, heap_node=np.zeros(0, np.int32),

@@ -33,7 +33,7 @@ class Additive:
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
         from spanwise_plugins.spanners.subset_builder import SubsetBuilder
-        from spanwise_plugins.spanners.subset_search import LocalSearch, light_spanner
+        from spanwise_plugins.spanners.subset_search import improve, light_spanner
 
         distances = problem.distances(context)
         builder = SubsetBuilder(problem, distances, problem.limits(Distortion(additive=self.additive), distances))
@@ -44,7 +44,7 @@ class Additive:
             ends = problem.terminals[origin], problem.terminals[destination]
             builder.draft.add(paths.route(*ends, builder.limits[origin, destination]))
             builder.draft.commit()
-        LocalSearch(builder, "weight", 0.3, context).run()
+        improve(builder, "weight", 0.3, context)
         # The greedy rule has no such bound, but is often the sparser of the two.
         return min(builder.draft.edges(), light_spanner(problem, builder.limits, context), key=len)
 

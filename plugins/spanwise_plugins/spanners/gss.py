@@ -17,7 +17,7 @@ class GreedySubsetSpanner(Distorted):
 
     Pairs are taken nearest first, and each is given a cheapest path in which edges already kept cost
     1/stretch of their weight. A local search then drops, reroutes and merges links. Any subset of the sites
-    keeps a Steiner tree within twice the stretch of the best. Takes about one full search for each site.
+    keeps a Steiner tree within twice the stretch of the best.
     """
 
     name: ClassVar[str] = "gss"
@@ -42,7 +42,7 @@ class GreedySubsetSpanner(Distorted):
         from spanwise_plugins.spanners.greedy_rule import greedy_edges
         from spanwise_plugins.spanners.shortcuts import add_shortcuts
         from spanwise_plugins.spanners.subset_builder import SubsetBuilder
-        from spanwise_plugins.spanners.subset_search import LocalSearch
+        from spanwise_plugins.spanners.subset_search import improve
 
         # Taken before any pruning: measured in the pruned network, the stretch would apply twice.
         distances = problem.distances(context)
@@ -56,8 +56,9 @@ class GreedySubsetSpanner(Distorted):
         builder = SubsetBuilder(problem, distances, limits)
         builder.build(context, skip=self.skip)
         if self.improve:
-            saved = LocalSearch(builder, self.minimize, self.effort, context).run()
+            saved = improve(builder, self.minimize, self.effort, context)
             if self.minimize == "links":
+                builder = builder.nearby()
                 add_shortcuts(builder, int(self.shortcuts * saved), context)
         edges = builder.draft.edges()
         return edges if allowed is None else allowed[edges]

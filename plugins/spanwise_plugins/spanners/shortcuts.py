@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import heapq
+from queue import SimpleQueue
 
 import numpy as np
 
 from spanwise import Context
-from spanwise.search import Route
+from spanwise.kernels import Steering
+from spanwise.search import Route, Search
 from spanwise_plugins.spanners.subset_builder import SubsetBuilder
 
 _CANDIDATES_PER_LINK = 2.5
+_WORTH_THREADS = 100_000  # vertices
+_MOST_THREADS = 4  # Each needs room for a search.
+
+_Trip = tuple[int, int, float]  # origin, destination, and the length to beat
 
 
 def add_shortcuts(builder: SubsetBuilder, allowance: int, context: Context) -> None:
@@ -23,19 +29,13 @@ def add_shortcuts(builder: SubsetBuilder, allowance: int, context: Context) -> N
     excess = draft.table.distances[origins, destinations] - builder.distances[origins, destinations]
     promise = builder.importance[origins, destinations] * excess
     candidates = np.argsort(-promise, kind="stable")[: int(_CANDIDATES_PER_LINK * allowance)]
-    queue: list[tuple[float, int, Route | None]] = [(-np.inf, rank, None) for rank in range(len(candidates))]
+    pairs = origins[candidates], destinations[candidates]
+    trips = np.rec.fromarrays([builder.terminals[pairs[0]], builder.terminals[pairs[1]], draft.table.distances[pairs]])
+    routes = _routes(builder, trips.tolist(), context)
+    queue = [(-np.inf, rank, route) for rank, route in enumerate(routes) if route is not None]
     while queue and len(draft.pieces) < most_links:
         context.report("Adding shortcuts", allowance - (most_links - len(draft.pieces)), allowance)
         _, rank, route = heapq.heappop(queue)
-        ends = origins[candidates[rank]], destinations[candidates[rank]]
-        route = route or builder.search.route(
-            builder.terminals[ends[0]],
-            builder.terminals[ends[1]],
-            limit=draft.table.distances[ends],
-            steering=draft.steering(1.0),
-        )
-        if route is None:
-            continue
         links, detour = len(draft.pieces), draft.table.detour
         draft.add(route)
         saving = (detour - draft.table.detour) / max(len(draft.pieces) - links, 1)
@@ -46,3 +46,24 @@ def add_shortcuts(builder: SubsetBuilder, allowance: int, context: Context) -> N
             heapq.heappush(queue, (-saving, rank, route))
         else:
             draft.commit()
+
+
+def _routes(builder: SubsetBuilder, trips: list[_Trip], context: Context) -> list[Route | None]:
+    """A route for each trip, found on this machine's threads: the steering is too large to send elsewhere."""
+    network = builder.draft.network
+    searches = SimpleQueue[Search]()
+    searches.put(builder.search)
+    workers = min(context.workers, _MOST_THREADS) if network.vertex_count > _WORTH_THREADS else 1
+    for _ in range(workers - 1):
+        searches.put(Search(network))
+    local = Context(workers=workers, progress=context.progress)
+    return local.map(_route, (searches, builder.draft.steering(1.0)), trips, stage="Finding shortcuts")
+
+
+def _route(job: tuple[SimpleQueue[Search], Steering], trip: _Trip) -> Route | None:
+    (searches, steering), (origin, destination, limit) = job, trip
+    search = searches.get()
+    try:
+        return search.route(origin, destination, limit=limit, steering=steering)
+    finally:
+        searches.put(search)

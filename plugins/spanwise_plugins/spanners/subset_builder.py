@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +14,8 @@ from spanwise_plugins.common.draft import Draft
 from spanwise_plugins.common.rounding import ROUNDING
 
 _PAIRS_PER_SCAN = 4096
+_NEAR_TERMINALS = 20
+_FEW_TERMINALS = 150
 # The chance that two sites are joined in the tree of a random half of all sites falls by about this factor
 # with each site that is nearer to them than they are to each other.
 _NEIGHBOUR_DECAY = 0.65
@@ -21,18 +24,56 @@ _NEIGHBOUR_DECAY = 0.65
 class SubsetBuilder:
     """A draft, the pairs that it must serve, nearest first, and a search to route them with."""
 
-    def __init__(self, problem: Problem, distances: np.ndarray, limits: np.ndarray) -> None:
+    def __init__(
+        self, problem: Problem, distances: np.ndarray, limits: np.ndarray, *, nearsighted: bool = False
+    ) -> None:
+        self.problem = problem
         self.terminals, self.distances, self.limits = problem.terminals, distances, limits
         asked = np.isfinite(limits)
         self.importance = _importance(distances, asked)
-        self.draft = Draft(problem, limits, self.importance)
+        self._new_draft = functools.partial(Draft, problem, limits, self.importance, nearsighted=nearsighted)
+        self.draft = self._new_draft()
         self.search = Search(problem.network)
         origins, destinations = np.nonzero(asked if problem.network.directed else np.triu(asked))
         order = np.argsort(distances[origins, destinations], kind="stable")
         self.pairs = self._origins, self._destinations = origins[order], destinations[order]
+        self._was_routed = np.zeros(limits.shape, bool)
+
+    def start_from(self, edges: np.ndarray) -> None:
+        """Keep these edges and no others, but for those that are paid for."""
+        self.draft = self._new_draft()
+        self.draft.add_edges(edges)
+        self.draft.tidy(list(self.draft.at))
+        self.draft.commit()
+
+    def nearby(self) -> SubsetBuilder:
+        """A builder with the same edges that minds only near pairs and those that needed a route, or this one if there
+        are few terminals. The other pairs nearly always follow, and a change then costs far less to judge."""
+        if len(self.terminals) <= _FEW_TERMINALS:
+            return self
+        asked = np.isfinite(self.limits)
+        reach = np.partition(np.where(asked, self.distances, np.inf), _NEAR_TERMINALS, axis=1)[:, [_NEAR_TERMINALS]]
+        return self._minding((self.distances < reach) | self._was_routed)
 
     def build(self, context: Context, *, skip: bool) -> None:
         """Algorithm 1 of Yaw et al., with or without passing over the pairs that are served already."""
+        if skip and len(self.terminals) > _FEW_TERMINALS and not self.draft.removable():
+            # Nearly all routes go to the first pairs, which need not know of the later ones.
+            first = np.zeros(self.limits.shape, bool)
+            first[tuple(ends[: _NEAR_TERMINALS * len(first) // 2] for ends in self.pairs)] = True
+            near = self._minding(first)
+            near._route_pairs(context, skip=True)
+            self.start_from(near.draft.edges())
+            self._was_routed |= near._was_routed
+        self._route_pairs(context, skip=skip)
+
+    def _minding(self, pairs: np.ndarray) -> SubsetBuilder:
+        limits = np.where(pairs | pairs.T, self.limits, np.inf)
+        builder = SubsetBuilder(self.problem, self.distances, limits, nearsighted=True)
+        builder.start_from(self.draft.edges())
+        return builder
+
+    def _route_pairs(self, context: Context, *, skip: bool) -> None:
         total = len(self._origins)
         for pair in self.unserved() if skip else range(total):
             context.report("Routing pairs", pair, total)
@@ -55,6 +96,7 @@ class SubsetBuilder:
         """Add a path within the pair's limit, drawn to kept edges as strongly as is sure to be safe."""
         ends = self._origins[pair], self._destinations[pair]
         distance, limit = self.distances[ends], self.limits[ends]
+        self._was_routed[ends] = True
         # The cheapest path costs at most `distance` at this discount, and so at most `limit` without it.
         discount = distance / limit if limit > 0 else 1.0
         # That fails only where `distance` is 0, or out of reach on a pruned network.

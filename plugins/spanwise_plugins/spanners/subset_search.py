@@ -24,6 +24,7 @@ _TEMPERATURE = 0.25  # The mean loss, in average links, that a rebuild may make 
 _WORK_PER_EDIT = 400
 _BUDGET_PER_TERMINAL = {"links": 60_000, "weight": 300_000}
 _BUDGET_SEARCHES_PER_TERMINAL = 0.2
+_MOST_BUDGET_SEARCHES = 50  # With more terminals, each move's search is smaller.
 
 
 def light_spanner(
@@ -32,14 +33,24 @@ def light_spanner(
     """The edges of a light network within the limits, which may ``start`` from some edges."""
     builder = SubsetBuilder(problem, problem.distances(context), limits)
     if start is not None:
-        builder.draft.add_edges(start)
-        builder.draft.tidy(list(builder.draft.at))
+        builder.start_from(start)
     builder.build(context, skip=True)
-    LocalSearch(builder, "weight", 1.0 if start is None else 0.1, context).run()
+    improve(builder, "weight", 1.0 if start is None else 0.1, context)
     return np.sort(builder.draft.edges())
 
 
-class LocalSearch:
+def improve(builder: SubsetBuilder, minimize: str, effort: float, context: Context) -> int:
+    """Improve a builder's draft. Returns how many links were saved beyond those that could simply be dropped."""
+    near = builder.nearby()
+    saved = _LocalSearch(near, minimize, effort, context).run()
+    if near is not builder:
+        builder.start_from(near.draft.edges())
+        builder.build(context.quiet(), skip=True)
+        _LocalSearch(builder, minimize, effort, context).drop_spare_links()
+    return max(saved - (len(builder.draft.pieces) - len(near.draft.pieces)), 0)
+
+
+class _LocalSearch:
     """Drops, merges and reroutes until nothing helps, then tears out and rebuilds parts while work remains."""
 
     def __init__(self, builder: SubsetBuilder, minimize: str, effort: float, context: Context) -> None:
@@ -47,17 +58,15 @@ class LocalSearch:
         self._context, self._random = context, context.random()
         self._counts_links = minimize == "links"
         terminals, vertices = len(builder.terminals), builder.draft.network.vertex_count
-        per_terminal = _BUDGET_PER_TERMINAL[minimize] + _BUDGET_SEARCHES_PER_TERMINAL * vertices
-        self._budget = effort * terminals * per_terminal
+        full_searches = min(_BUDGET_SEARCHES_PER_TERMINAL * terminals, _MOST_BUDGET_SEARCHES)
+        self._budget = effort * (terminals * _BUDGET_PER_TERMINAL[minimize] + full_searches * vertices)
         self._patience = effort * 20 * terminals  # Failures in a row that end the search early.
         self._link_weight = self._draft.cost / max(len(self._draft.removable()), 1) or 1.0
         self._work_before = self._moves = 0.0
 
     def run(self) -> int:
-        """Returns how many links were saved beyond those that could simply be dropped."""
         draft = self._draft
-        self._drop(list(draft.pieces.values()))
-        draft.commit()
+        self.drop_spare_links()
         links = len(draft.pieces)
         if self._counts_links:
             draft.set_junction_toll(_JUNCTION_TOLL * self._link_weight)
@@ -65,10 +74,13 @@ class LocalSearch:
         while sum(self._attempt(move) for move in self._while_affordable(self._descent_moves())):
             pass
         self._rebuild_parts()
-        self._drop(list(draft.pieces.values()))
-        draft.commit()
+        self.drop_spare_links()
         self._context.report("Improving", 100, 100)
         return links - len(draft.pieces)
+
+    def drop_spare_links(self) -> None:
+        self._drop(list(self._draft.pieces.values()))
+        self._draft.commit()
 
     def _rebuild_parts(self) -> None:
         """Rebuild at random, taking small losses early on to leave a local optimum, and end on the best."""

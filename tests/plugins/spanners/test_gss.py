@@ -89,3 +89,19 @@ def test_indiana_beats_the_paper(data):
     assert np.mean([len(result.links) for result in results]) <= 95
     assert np.mean([result.evaluations["steiner-cost"].figures["overhead"] for result in results]) <= 0.06
     assert len(sparsify(indiana, "greedy", stretch=1.5).edges) == pytest.approx(58_895, rel=0.01)
+
+
+@pytest.mark.parametrize("directed, minimize", [(False, "links"), (True, "links"), (False, "weight")])
+def test_far_pairs_are_served_although_improvement_minds_near_ones(directed, minimize):
+    case = random_case(3, size=400, terminals=170, directed=directed)
+    plain = sparsify(case.network, "gss", case.terminals, improve=False)
+    result = sparsify(case.network, "gss", case.terminals, minimize=minimize, shortcuts=0, effort=0.1)
+    assert case.is_within(plain.edges, 1.5) and case.is_within(result.edges, 1.5)
+    assert len(result.links) < len(plain.links) if minimize == "links" else result.weight < plain.weight
+
+
+def test_shortcuts_found_on_threads_are_the_same():
+    random = np.random.default_rng(0)
+    costs, sites = random.uniform(1, 9, (330, 330)), random.choice(330**2, 25, replace=False)
+    one, two = (sparsify(costs, "gss", sites, workers=workers, effort=0.2) for workers in (1, 2))
+    assert one.edge_names == two.edge_names
