@@ -8,8 +8,8 @@ import numpy as np
 
 from spanwise import Context, EdgeList, Network, Problem, Result, Terminal
 
-# Sources times edges. Beyond this SciPy needs seconds, and the check would take longer than the work.
-_MOST_SCIPY_WORK = 20_000_000
+# Sources times edges. Beyond this SciPy needs about a second, and the check would take longer than the work.
+_MOST_SCIPY_WORK = 6_000_000
 _MOST_CELLS_PER_CALL = 8_000_000
 
 

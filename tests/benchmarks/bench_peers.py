@@ -1,5 +1,7 @@
 """Other methods and the graph-tool adapter beside their peers, and two workers beside one."""
 
+import time
+
 import networkx as nx
 import numpy as np
 
@@ -55,18 +57,34 @@ def graph_tool_in_and_out():
     show("graph-tool in and out, 4 million edges (target: 2)", figure)
 
 
-def two_workers(label, work):
-    (two, found), (one, expected) = (timed(lambda workers=workers: work(workers), 3) for workers in (2, 1))
-    np.testing.assert_array_equal(found, expected)
-    show(f"two workers, {label} (target: 1.7 times)", f"{two:.2f} s")
-    beside("one worker", one, two)
+def two_workers(label, work, stage):
+    """The time of one stage, and of the whole job around it."""
+
+    def run(workers):
+        stamps = []
+        whole, found = timed(
+            lambda: work(workers=workers, progress=lambda *news: stamps.append((news[0], time.perf_counter())))
+        )
+        return np.ptp([stamp for name, stamp in stamps if name == stage]), whole, found
+
+    two, one = (min((run(workers) for _ in range(5)), key=lambda outcome: outcome[0]) for workers in (2, 1))
+    np.testing.assert_array_equal(two[2], one[2])
+    show(f"two workers, {label} (target: 1.7 times)", f"{two[0]:.2f} s; the whole job {two[1]:.2f} s")
+    beside("one worker", one[0], two[0])
+    beside("one worker, the whole job", one[1], two[1])
 
 
 def main():
     mehlhorn()
     baswana_sen()
     graph_tool_in_and_out()
-    raster, roads = spanwise.Raster(surface("noise", 1000)), road_like(30_000)
+    raster, roads = spanwise.Raster(surface("noise", 1000)), road_like(50_000)
     cells = np.random.default_rng(0).choice(10**6, 40, replace=False)
-    two_workers("searches", lambda workers: distance_table(raster, cells, context=spanwise.Context(workers=workers)))
-    two_workers("multi-starts", lambda workers: spanwise.sparsify(roads, "steiner", range(300), workers=workers).edges)
+    two_workers(
+        "searches",
+        lambda **how: distance_table(raster, cells, context=spanwise.Context(**how)),
+        "Searching from each site",
+    )
+    two_workers(
+        "multi-starts", lambda **how: spanwise.sparsify(roads, "steiner", range(500), **how).edges, "Growing trees"
+    )
