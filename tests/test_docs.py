@@ -1,5 +1,6 @@
 """The manual's examples run as they are printed."""
 
+import importlib
 import re
 import runpy
 import subprocess
@@ -65,3 +66,11 @@ def test_commands_run(page, cli, write, tmp_path):
     commands = [line.split()[1:] for line in "".join(blocks(page, "sh")).splitlines() if line.startswith("spanwise ")]
     commands += [["pipeline", write("job.toml", text)] for text in blocks(page, "toml") if text.startswith("version")]
     assert all("checked" in cli(*command).stdout for command in commands)
+
+
+@pytest.mark.parametrize(
+    "module", ["spanwise", *(f"spanwise.{name}" for name in ("search", "kernels", "tables", "testing"))]
+)
+def test_the_api_page_has_every_public_name(module):
+    named = set(re.findall(r"`(\w+)", (ROOT / "docs/api.md").read_text(encoding="utf-8")))
+    assert set(importlib.import_module(module).__all__) <= named

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from spanwise._model.result import REPORT_VERSION, Result
+from spanwise._model.reporting import REPORT_VERSION
+from spanwise._model.result import Result
 from spanwise._support.plain import plain
 
 if TYPE_CHECKING:

@@ -11,18 +11,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import attrs
 import numpy as np
 
+from spanwise._model import reporting
 from spanwise._model.chains import Chains, collapse
 from spanwise._model.features import link_columns, link_lines
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.network import Network
 from spanwise._model.problem import Problem
-from spanwise._support.crs import is_geographic
 from spanwise._support.errors import InputError
 
 if TYPE_CHECKING:
     from spanwise._plugins.registry import Registry
-
-REPORT_VERSION = 1
 
 
 @attrs.frozen
@@ -165,64 +163,15 @@ class Result:
 
     def summary_rows(self) -> dict[str, str]:
         """The findings, details and guarantee as text, by heading."""
-        lines = {name: evaluation.summary for name, evaluation in self.evaluations.items()}
-        for name, value in self.details.items():
-            if isinstance(value, str | int | float):
-                lines[name.replace("_", " ")] = f"{value:,.10g}" if isinstance(value, float) else str(value)
-        if moved := [site for site in self.problem.sites or () if site.moved]:
-            farthest, unit = max(moved, key=lambda site: site.moved), " m" * is_geographic(self.network.crs)
-            lines["sites"] = (
-                f"{len(moved):,} moved onto the network, at most {farthest.moved:,.5g}{unit} ({farthest.name})"
-            )
-        verdict = {True: "checked", False: "FAILED", None: "not checked"}[self.verified]
-        lines["guarantee"] = f"{self.guarantee} ({verdict})" if self.guarantee else "none claimed"
-        return lines
+        return reporting.summary_rows(self)
 
     def summary(self) -> str:
         """A few lines for people."""
-        lines = self.summary_rows()
-        width = max(map(len, lines))
-        title = f"{self.method} on {self.network.vertex_count:,} vertices and {self.network.edge_count:,} edges"
-        rows = [
-            f"  {'' if index else name:<{width}}  {line}"
-            for name, text in lines.items()
-            for index, line in enumerate(text.splitlines())
-        ]
-        return "\n".join([title, *rows])
+        return reporting.summary(self)
 
     def report(self) -> dict[str, Any]:
         """Everything but the network itself, as plain data that JSON can hold."""
-        from spanwise._support.plain import plain
-
-        network = self.network
-        return plain(
-            {
-                "format": "spanwise-report",
-                "version": REPORT_VERSION,
-                "method": self.method,
-                "parameters": self.parameters,
-                "seed": self.seed,
-                "input": {
-                    "vertices": network.vertex_count,
-                    "edges": network.edge_count,
-                    "terminals": len(self.problem.terminals),
-                    "directed": network.directed,
-                    "crs": network.crs,
-                },
-                "moved_sites": [
-                    {
-                        "name": site.name,
-                        "vertex": network.vertex_names(np.array([site.vertex]))[0],
-                        "distance": site.moved,
-                    }
-                    for site in self.problem.sites or ()
-                    if site.moved
-                ],
-                "guarantee": self.guarantee and {**attrs.asdict(self.guarantee), "verified": self.verified},
-                "evaluations": {name: found.figures for name, found in self.evaluations.items()},
-                "details": self.details,
-            }
-        )
+        return reporting.report(self)
 
     def write(
         self,

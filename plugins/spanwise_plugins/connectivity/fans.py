@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanwise import Context, InputError, Problem, collapse
+from spanwise import Context, InputError, Problem, collapse, require_memory
 from spanwise.search import Search
+from spanwise_plugins.common.parallels import lightest_of_parallels
 from spanwise_plugins.connectivity.disjoint_paths import DisjointPaths
 
 _KEPT_SHARE = 1e-6  # Of its weight, what a kept edge still costs, so that free paths stay short.
+_MEMORY_PER_EDGE = 400
 _EDGES_SEARCHED = 100_000  # The number of orders tried is this over the number of edges.
 
 
@@ -26,10 +28,8 @@ class _Need(NamedTuple):
 def k_connected_edges(problem: Problem, k: int, context: Context) -> np.ndarray:
     network = problem.network
     edges = network.edges()
-    tails, heads = network.ends(edges)
-    keys = np.minimum(tails, heads) * network.vertex_count + np.maximum(tails, heads)
-    order = np.lexsort((problem.costs(edges), keys))
-    edges = edges[order[(np.diff(keys[order], prepend=-1) != 0) & (tails != heads)[order]]]
+    require_memory(_MEMORY_PER_EDGE * len(edges), f"finding disjoint paths among {len(edges):,} edges")
+    edges = edges[lightest_of_parallels(*network.ends(edges), problem.costs(edges), directed=False)]
     tries = int(np.clip(_EDGES_SEARCHED // (len(edges) + len(problem.terminals) ** 2), 1, 6))
     firsts = context.random().permutation(problem.terminals)[:tries].tolist()
     return min(

@@ -6,6 +6,7 @@ import numpy as np
 
 from spanwise import Context, EdgeList, Network
 from spanwise_plugins.common.growing import GrowingGraph
+from spanwise_plugins.common.parallels import lightest_of_parallels
 from spanwise_plugins.common.rounding import ROUNDING
 
 
@@ -14,10 +15,7 @@ class Cover(GrowingGraph):
 
     def __init__(self, network: Network, stretch: float, context: Context) -> None:
         edges = network.edges()
-        tails, heads = network.ends(edges)
-        keys = tails * network.vertex_count + heads
-        order = np.lexsort((network.weights(edges), keys))
-        self.edges = np.sort(edges[order[(np.diff(keys[order], prepend=-1) != 0) & (tails != heads)[order]]])
+        self.edges = np.sort(edges[lightest_of_parallels(*network.ends(edges), network.weights(edges), directed=True)])
         tails, heads = network.ends(self.edges)
         weights = network.weights(self.edges)
         self.network = EdgeList(tails, heads, weights, vertex_count=network.vertex_count, directed=True)

@@ -16,16 +16,21 @@ from spanwise_plugins.formats.vertex_table import with_coordinates
 
 
 @attrs.frozen
-class DimacsReader:
-    """A DIMACS shortest-path graph, with the coordinates of a .co file beside it."""
-
-    name: ClassVar[str] = "dimacs"
-    extensions: ClassVar[tuple[str, ...]] = (".gr",)
+class ArcListReader:
+    """The options of formats that list arcs between numbered vertices."""
 
     directed: bool | None = directed_option()
     unweighted: bool = unweighted_option()
     coordinates: str | None = coordinates_option()
     crs: str | None = crs_option()
+
+
+@attrs.frozen
+class DimacsReader(ArcListReader):
+    """A DIMACS shortest-path graph, with the coordinates of a .co file beside it."""
+
+    name: ClassVar[str] = "dimacs"
+    extensions: ClassVar[tuple[str, ...]] = (".gr",)
 
     @staticmethod
     def recognises(head: bytes) -> bool:

@@ -10,8 +10,7 @@ import attrs
 import numpy as np
 
 from spanwise import InputError, Problem
-from spanwise_plugins.formats.dimacs import network_of_arcs
-from spanwise_plugins.formats.options import coordinates_option, crs_option, directed_option, unweighted_option
+from spanwise_plugins.formats.dimacs import ArcListReader, network_of_arcs
 from spanwise_plugins.formats.tagged_lines import TaggedLines
 from spanwise_plugins.formats.vertex_table import with_coordinates
 
@@ -20,16 +19,11 @@ _SIZES = re.compile(r"\n[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*(?
 
 
 @attrs.frozen
-class MatrixMarketReader:
+class MatrixMarketReader(ArcListReader):
     """A sparse adjacency matrix. Every entry is an edge, and vertices count from 1."""
 
     name: ClassVar[str] = "matrix-market"
     extensions: ClassVar[tuple[str, ...]] = (".mtx",)
-
-    directed: bool | None = directed_option()
-    unweighted: bool = unweighted_option()
-    coordinates: str | None = coordinates_option()
-    crs: str | None = crs_option()
 
     @staticmethod
     def recognises(head: bytes) -> bool:

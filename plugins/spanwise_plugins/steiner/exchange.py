@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spanwise.kernels import Adjacency, Workspace, dijkstra, find_set, heap_pop, heap_push, kernel
+from spanwise_plugins.steiner.crossings import Crossings, meld
 from spanwise_plugins.steiner.trees import Tree, bases_of, boundary_edges
 
 _CUT_OUT = -1
@@ -28,16 +29,6 @@ class Regions(NamedTuple):
     base: np.ndarray  # by vertex: a position, or -1
     first_member: np.ndarray  # by position
     next_member: np.ndarray  # by vertex
-
-
-class Crossings(NamedTuple):
-    """Boundary edges in skew heaps. Entry ``e`` is edge ``e // 2``, seen from the vertex ``end[e]``."""
-
-    end: np.ndarray
-    length: np.ndarray
-    left: np.ndarray
-    right: np.ndarray
-    heap: np.ndarray  # by position: the top entry, or -1
 
 
 class Move(NamedTuple):
@@ -126,7 +117,7 @@ def _sweep(
             regions.next_member[vertex], regions.first_member[base] = regions.first_member[base], vertex
     for entry, vertex in enumerate(crossings.end):
         base = regions.base[vertex]
-        crossings.heap[base] = _meld(crossings, crossings.heap[base], entry)
+        crossings.heap[base] = meld(crossings, crossings.heap[base], entry)
 
     for fork in range(len(top) - 1, 0, -1):
         if not is_crucial[fork]:
@@ -148,9 +139,9 @@ def _sweep(
             _try_move(graph, tree, regions, crossings, move, summit, cut, pieces, saved)
 
         for position in move.cut[above + 1 : cut]:
-            crossings.heap[fork] = _meld(crossings, crossings.heap[fork], crossings.heap[position])
+            crossings.heap[fork] = meld(crossings, crossings.heap[fork], crossings.heap[position])
         for position in move.below[:pieces]:
-            crossings.heap[fork] = _meld(crossings, crossings.heap[fork], crossings.heap[position])
+            crossings.heap[fork] = meld(crossings, crossings.heap[fork], crossings.heap[position])
         move.below[0] = fork
         _try_move(graph, tree, regions, crossings, move, summit, above, 1, path_weight[fork])
 
@@ -180,7 +171,7 @@ def _try_move(
                 bridges = _offer_bridge(move, bridges, length, near, far, piece, other)
             if other == 0:
                 break
-            crossings.heap[holder] = _meld(crossings, crossings.left[entry], crossings.right[entry])
+            crossings.heap[holder] = meld(crossings, crossings.left[entry], crossings.right[entry])
     freed, bridges = _search_freed(graph, tree, regions, move, summit, cut, pieces, saved, bridges)
 
     for piece in range(pieces + 1):
@@ -298,21 +289,3 @@ def _offer_bridge(move: Move, count: int, length: float, near: int, far: int, pi
     ends = move.bridge_ends
     ends[count, 0], ends[count, 1], ends[count, 2], ends[count, 3] = near, far, piece, other
     return heap_push(move.bridge_key, move.bridge_item, count, length, count)
-
-
-@kernel(allocates=False)
-def _meld(crossings: Crossings, one: int, other: int) -> int:
-    """Merge two skew heaps, given and returned by their top entries."""
-    top = last = -1
-    while one >= 0 or other >= 0:
-        if one < 0 or (other >= 0 and crossings.length[other >> 1] < crossings.length[one >> 1]):
-            one, other = other, one
-        if last < 0:
-            top = one
-        else:
-            crossings.left[last] = one
-        if other < 0:
-            break
-        last, one = one, crossings.right[one]
-        crossings.right[last] = crossings.left[last]
-    return top

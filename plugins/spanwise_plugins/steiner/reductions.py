@@ -9,6 +9,7 @@ import numpy as np
 from spanwise import collapse, prune
 from spanwise.kernels import dijkstra, kernel, new_workspace
 from spanwise_plugins.common.forests import spanning_forest
+from spanwise_plugins.common.parallels import lightest_of_parallels
 from spanwise_plugins.steiner.bottlenecks import Bottlenecks, bottlenecks, heaviest_between
 from spanwise_plugins.steiner.instance import Instance
 from spanwise_plugins.steiner.trees import bases_of, boundary_edges
@@ -57,9 +58,7 @@ def _contract(reduced: Reduced, edges: np.ndarray) -> Reduced:
     instance = reduced.instance
     taken, label = spanning_forest(instance.size, instance.tails[edges], instance.heads[edges])
     tails, heads, weights = label[instance.tails], label[instance.heads], instance.weights
-    keys = np.minimum(tails, heads) * instance.size + np.maximum(tails, heads)
-    order = np.lexsort((weights, keys))
-    kept = order[(np.diff(keys[order], prepend=-1) != 0) & (tails != heads)[order]]
+    kept = lightest_of_parallels(tails, heads, weights, directed=False)
     fate = np.full(len(weights), _DELETED)
     fate[kept], fate[edges[taken]] = np.arange(len(kept)), _FIXED
     smaller = Instance.of(tails[kept], heads[kept], weights[kept], label[instance.terminals])

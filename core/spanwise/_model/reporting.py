@@ -1,0 +1,73 @@
+"""A result in words for people, and as plain data for programs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from spanwise._support.crs import is_geographic
+from spanwise._support.plain import plain
+
+if TYPE_CHECKING:
+    from spanwise._model.result import Result
+
+REPORT_VERSION = 1
+
+
+def summary_rows(result: Result) -> dict[str, str]:
+    lines = {name: evaluation.summary for name, evaluation in result.evaluations.items()}
+    for name, value in result.details.items():
+        if isinstance(value, str | int | float):
+            lines[name.replace("_", " ")] = f"{value:,.10g}" if isinstance(value, float) else str(value)
+    if moved := [site for site in result.problem.sites or () if site.moved]:
+        farthest, unit = max(moved, key=lambda site: site.moved), " m" * is_geographic(result.network.crs)
+        lines["sites"] = f"{len(moved):,} moved onto the network, at most {farthest.moved:,.5g}{unit} ({farthest.name})"
+    verdict = {True: "checked", False: "FAILED", None: "not checked"}[result.verified]
+    lines["guarantee"] = f"{result.guarantee} ({verdict})" if result.guarantee else "none claimed"
+    return lines
+
+
+def summary(result: Result) -> str:
+    lines = summary_rows(result)
+    width = max(map(len, lines))
+    title = f"{result.method} on {result.network.vertex_count:,} vertices and {result.network.edge_count:,} edges"
+    rows = [
+        f"  {'' if index else name:<{width}}  {line}"
+        for name, text in lines.items()
+        for index, line in enumerate(text.splitlines())
+    ]
+    return "\n".join([title, *rows])
+
+
+def report(result: Result) -> dict[str, Any]:
+    network = result.network
+    return plain(
+        {
+            "format": "spanwise-report",
+            "version": REPORT_VERSION,
+            "method": result.method,
+            "parameters": result.parameters,
+            "seed": result.seed,
+            "input": {
+                "vertices": network.vertex_count,
+                "edges": network.edge_count,
+                "terminals": len(result.problem.terminals),
+                "directed": network.directed,
+                "crs": network.crs,
+            },
+            "moved_sites": [
+                {
+                    "name": site.name,
+                    "vertex": network.vertex_names(np.array([site.vertex]))[0],
+                    "distance": site.moved,
+                }
+                for site in result.problem.sites or ()
+                if site.moved
+            ],
+            "guarantee": result.guarantee and {**attrs.asdict(result.guarantee), "verified": result.verified},
+            "evaluations": {name: found.figures for name, found in result.evaluations.items()},
+            "details": result.details,
+        }
+    )
