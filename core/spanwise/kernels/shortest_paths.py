@@ -108,7 +108,7 @@ def dijkstra(
         while True:
             if waiting:
                 waiting -= 1
-                look_ahead(graph, distance, work.bucket_vertex[here, max(waiting - 4, 0)])
+                look_ahead(graph, distance, work.bucket_vertex[here, max(waiting - 8, 0)])
                 key, tail = work.bucket_key[here, waiting], np.int64(work.bucket_vertex[here, waiting])
             elif in_heap and _bucket_of(work, work.heap_key[0]) <= bucket:
                 key, tail, in_heap = heap_pop(work.heap_key, work.heap_vertex, in_heap)
