@@ -19,7 +19,7 @@ def edges_of(path):
     [
         CLEAN,
         *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",,\n,,,\n")),
         *(CLEAN.replace(",", delimiter) for delimiter in ("\t", ";", "|", " ", " , ")),
         CLEAN.replace(",", ";").replace(".", ","),
@@ -47,7 +47,7 @@ def test_a_table_reads_the_same_however_it_was_saved(write, content):
         ("source\ttarget\tweight\n1\t2\t1,234", "could be 1234 or 1.234"),
         ("source;target;weight\n1;2;1,5\n2;3;2.5", "line 3.*another decimal mark"),
         ('source,target,weight\n1,"2,3\n4,5,6', "quotation marks"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
     ],
 )
 def test_what_cannot_be_read_for_sure_is_refused_with_its_place(write, content, message):
