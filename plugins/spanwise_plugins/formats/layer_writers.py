@@ -13,6 +13,8 @@ import numpy as np
 from spanwise import Network, Result, require
 from spanwise_plugins.formats.geometry import need_coordinates, site_columns
 
+_CHANGE_COUNTERS = (24, 92)  # Where SQLite's header has the count, and a copy that must match it.
+
 
 @attrs.frozen
 class GeoPackageWriter:
@@ -25,17 +27,13 @@ class GeoPackageWriter:
         _check(network)
 
     def write(self, result: Result, path: Path) -> None:
-        import sqlite3
-
         import shapely
 
         _write_links(path, result, result.columns())
         if result.problem.sites:
             columns, places = site_columns(result)
             _write_layer(path, "sites", columns, shapely.points(places), "Point", result.network)
-        # GDAL stamps each layer with the time, which alone would make equal results differ.
-        with closing(sqlite3.connect(path)) as database, database:
-            database.execute("UPDATE gpkg_contents SET last_change = '2000-01-01T00:00:00.000Z'")
+        _forget_the_time(path)
 
 
 @attrs.frozen
@@ -59,6 +57,18 @@ def _check(network: Network) -> None:
     need_coordinates(network)
     for module in ("pyogrio", "shapely"):
         require(module, "Writing a GIS layer")
+
+
+def _forget_the_time(path: Path) -> None:
+    """GDAL stamps each layer with the time, and SQLite counts those writes: either would make equal results differ."""
+    import sqlite3
+
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE gpkg_contents SET last_change = '2000-01-01T00:00:00.000Z'")
+    with path.open("r+b") as file:
+        for offset in _CHANGE_COUNTERS:
+            file.seek(offset)
+            file.write((1).to_bytes(4, "big"))
 
 
 def _write_links(path: Path, result: Result, columns: dict[str, list[Any]], **options: Any) -> None:
