@@ -185,8 +185,8 @@ class Raster(Network):
             elif rows and columns:
                 possible &= passable_at(rows, 0) | passable_at(0, columns)
             allowed |= possible * np.uint16(1 << move)
-            arcs += np.count_nonzero(possible)
-        return allowed.ravel(), int(arcs) // 2
+            arcs += int(np.count_nonzero(possible))
+        return allowed.ravel(), arcs // 2
 
 
 def _surface(costs: ArrayLike, nodata: float | None) -> np.ndarray:
@@ -198,7 +198,7 @@ def _surface(costs: ArrayLike, nodata: float | None) -> np.ndarray:
         )
     require_memory(14 * values.size, f"a raster of {values.shape[1]:,} by {values.shape[0]:,}")
     surface = np.array(values, np.float64, order="C")
-    barrier = np.ma.getmaskarray(costs) | (surface == np.inf)
+    barrier = np.ma.getmaskarray(np.asanyarray(costs)) | (surface == np.inf)
     if nodata is not None:
         # A float32 raster holds its nodata value rounded.
         with np.errstate(over="ignore"):

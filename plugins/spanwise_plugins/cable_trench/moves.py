@@ -63,7 +63,8 @@ def choose_candidates(
                 for slot, remove in enumerate(_REMOVES, first_remote):
                     if abs(place[other] - place[vertex]) >= remove and dug < keys[slot]:
                         keys[slot], chosen[slot] = dug, index
-        for slot, index in enumerate(chosen):
+        for slot in range(len(chosen)):
+            index = int(chosen[slot])
             if index >= 0 and index not in chosen[:slot]:
                 found.vertex[used], found.parent[used] = vertex, arcs.head[index]
                 found.edge[used], found.weight[used] = arcs.edge[index], arcs.weight[index]

@@ -103,7 +103,9 @@ class Model:
             self._has_integers and info.primal_solution_status == highspy.kSolutionStatusFeasible
         )
         bound = info.objective_function_value if finished else info.mip_dual_bound if self._has_integers else -np.inf
-        return Solution(np.array(highs.getSolution().col_value) if is_feasible else None, bound / self._scale, finished)
+        return Solution(
+            np.array(highs.getSolution().col_value) if is_feasible else None, float(bound / self._scale), finished
+        )
 
     def _run(self) -> None:
         """Solve on another thread, so that this one can hear Ctrl-C and report progress."""

@@ -52,7 +52,7 @@ def network_of_arcs(arcs: np.ndarray, size: int, directed: bool | None) -> EdgeL
     """From rows of two vertices, counted from 1, and a weight. Unless told, arcs that all have their mirror image are
     the two ways of undirected edges."""
     forward, backward = arcs[arcs[:, 0] < arcs[:, 1]], arcs[arcs[:, 0] > arcs[:, 1]][:, [1, 0, 2]]
-    is_mirrored = np.array_equal(*(rows[np.lexsort(rows.T)] for rows in (forward, backward)))
+    is_mirrored = np.array_equal(forward[np.lexsort(forward.T)], backward[np.lexsort(backward.T)])
     directed = not is_mirrored if directed is None else directed
     arcs = arcs[arcs[:, 0] <= arcs[:, 1]] if is_mirrored and not directed else arcs
     tails, heads = (arcs[:, :2].astype(np.int64) - 1).T
