@@ -1,5 +1,5 @@
-"""Distances between many cells of a raster without a search from each: nested dissection (George, 1973) with minimum
-and plus in place of plus and times (Lipton, Rose and Tarjan, 1979).
+"""Distances between many cells of a raster without a search from each: nested dissection, with minimum and plus in
+place of plus and times.
 
 A box of cells is summed up by the distances, through the box, between the cells around it and the sites inside it.
 Two boxes and the line between them give the summary of a larger one. That is dense arithmetic, which a processor

@@ -119,12 +119,12 @@ def dijkstra(
             first, stop = arc_slots(graph, tail)
             for slot in range(first, stop):
                 head, weight, edge = arc(graph, tail, slot)
+                at = np.uint64(head)
                 if steering is not None:
-                    kind = steering.kind[edge]
+                    kind = steering.kind[np.uint64(edge)]
                     weight *= steering.factor[kind]  # 0 * inf is NaN, which fails the test below as well.
                     if kind == 0:
-                        weight += steering.toll[tail] + steering.toll[head]
-                at = np.uint64(head)
+                        weight += steering.toll[np.uint64(tail)] + steering.toll[at]
                 offer, known = key + weight, distance[at]
                 if not (offer < known and offer <= limit):
                     continue
