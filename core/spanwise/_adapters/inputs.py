@@ -52,8 +52,6 @@ def as_problem(
     given = {"weight": weight, "directed": directed, "coordinates": coordinates, **reading}
     options = {name: value for name, value in given.items() if value is not None}
     if isinstance(source, str | os.PathLike):
-        if isinstance(coordinates, os.PathLike):
-            options["coordinates"] = os.fspath(coordinates)
         problem = read(source, registry=registry, snap=snap, **options)
     elif isinstance(source, Problem):
         _refuse(options, source.network, "a network that is already built")

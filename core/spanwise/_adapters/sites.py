@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,7 @@ from spanwise._model.network import Network
 from spanwise._model.problem import Pairs, Site, Terminal
 from spanwise._plugins.registry import Registry
 from spanwise._support.arrays import frozen
-from spanwise._support.errors import InputError
+from spanwise._support.errors import InputError, prefixed
 
 
 def place_sites(
@@ -59,7 +58,7 @@ def place_pairs(network: Network, sites: tuple[Terminal, ...], given: Any) -> tu
     position = {vertex: index for index, vertex in enumerate(dict.fromkeys(site.vertex for site in sites))}
     table = []
     for where, row in rows:
-        with _prefixed(where):
+        with prefixed(where):
             weight, stretch = _weight_and_stretch(row)
             ends = [_site_or_vertex(network, by_name, end) for end in row[:2]]
         for vertex in ends:
@@ -74,7 +73,7 @@ def place_pairs(network: Network, sites: tuple[Terminal, ...], given: Any) -> tu
 
 def place_root(network: Network, sites: tuple[Terminal, ...], given: Any) -> int:
     """The vertex that a root names: a site's name, a vertex's, or a `Site`."""
-    with _prefixed("the root: "):
+    with prefixed("the root: "):
         if isinstance(given, Site):
             return _place(Locator(network), given, "").vertex
         return _site_or_vertex(network, _vertices_by_site_name(sites), given)
@@ -83,7 +82,7 @@ def place_root(network: Network, sites: tuple[Terminal, ...], given: Any) -> int
 def _place(locator: Locator, site: Site, where: str) -> Terminal:
     network, point, moved = locator.network, site.lon_lat if site.xy is None else site.xy, 0.0
     label = site.name or (None if point is None else ", ".join(f"{value:.10g}" for value in point))
-    with _prefixed(f"{where}site {label!r}: " if label else where):
+    with prefixed(f"{where}site {label!r}: " if label else where):
         if not (isinstance(site.level, Real) and 1 <= site.level < 2**31 and site.level % 1 == 0):
             raise InputError(f"a level is a whole number from 1, not {site.level!r}")
         if point is None:
@@ -133,11 +132,3 @@ def _weight_and_stretch(row: tuple[Any, ...]) -> tuple[float, float]:
 
 def _own_name(network: Network, vertex: int) -> str:
     return str(network.vertex_names(np.array([vertex]))[0])
-
-
-@contextmanager
-def _prefixed(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}{error}") from None

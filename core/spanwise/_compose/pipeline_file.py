@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ import attrs
 
 from spanwise._adapters.inputs import as_problem
 from spanwise._compose.pipeline import ByLevel, Pipeline
+from spanwise._engine.api import reading_options
 from spanwise._engine.context import Context
 from spanwise._files.site_tables import Written
 from spanwise._files.text import read_text
@@ -19,10 +19,9 @@ from spanwise._files.writing import Outputs
 from spanwise._levels.costs import level_costs
 from spanwise._levels.engine import top_level
 from spanwise._model.problem import Problem
-from spanwise._plugins.options import parameters_of
 from spanwise._plugins.protocols import Evaluator
 from spanwise._plugins.registry import Registry
-from spanwise._support.errors import InputError, suggest
+from spanwise._support.errors import InputError, prefixed, suggest
 
 PIPELINE_VERSION = 1
 _FILE_OPTIONS = ("coordinates", "right_of_way")  # Readers' options that name a file.
@@ -46,7 +45,7 @@ class PipelineFile:
             document = tomllib.loads(read_text(path))
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"{path}: this is not valid TOML: {error}") from None
-        with _at(f"{path}"):
+        with prefixed(f"{path}: "):
             if document.get("version") != PIPELINE_VERSION:
                 raise InputError(
                     f"it must start with version = {PIPELINE_VERSION}, the only one that this release reads"
@@ -55,22 +54,22 @@ class PipelineFile:
             seed = Context(seed=document.get("seed", 0)).seed
             stages, evaluators = [], []
             for number, table in enumerate(_tables(document, "stage"), 1):
-                with _at(f"stage {number}"):
+                with prefixed(f"stage {number}: "):
                     stages.append(_stage(table, registry))
             pipeline = Pipeline(*stages, registry=registry)
             for number, table in enumerate(_tables(document, "evaluate"), 1):
-                with _at(f"evaluator {number}"):
+                with prefixed(f"evaluator {number}: "):
                     evaluators.append(registry.create("evaluator", _take_text(table, "name"), **table))
-            with _at("[output]"):
+            with prefixed("[output]: "):
                 table = _table(document, "output")
                 _allow_only(table, kinds := ("links", "edges", "report", "curve"))
                 outputs = Outputs(
                     *(_paths(table.get(kind, []), path) for kind in kinds), inputs=[path], registry=registry
                 )
-            with _at("[input]"):
+            with prefixed("[input]: "):
                 problem = _problem(_table(document, "input"), path, registry)
             if isinstance(last := stages[-1], ByLevel):
-                with _at(f"stage {len(stages)}"):
+                with prefixed(f"stage {len(stages)}: "):
                     level_costs(last.level_cost, top_level(problem, last.methods))
             outputs.check(problem)
         return cls(path, pipeline, problem, evaluators, outputs, seed)
@@ -92,10 +91,7 @@ def _stage(table: dict[str, Any], registry: Registry) -> Any:
 
 
 def _problem(table: dict[str, Any], path: Path, registry: Registry) -> Problem:
-    of_readers = {name for reader in registry.names("reader") for name in parameters_of(registry.get("reader", reader))}
-    _allow_only(
-        table, {"path", "terminals", "pairs", "root", "format", "snap", "sites_crs", "sites_layer", *of_readers}
-    )
+    _allow_only(table, {"path", "terminals", "pairs", "root", *reading_options(registry)})
     source = path.parent / _take_text(table, "path")
     terminals = _paths(table.pop("terminals", []), path) or None
     table |= {name: str(path.parent / _take_text(table, name)) for name in ("pairs", *_FILE_OPTIONS) if table.get(name)}
@@ -134,11 +130,3 @@ def _allow_only(table: dict[str, Any], keys: Collection[str]) -> None:
     for key in table:
         if key not in keys:
             raise InputError(f"there is no setting {key!r}: {suggest(key, keys)}")
-
-
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None

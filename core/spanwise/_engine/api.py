@@ -95,12 +95,14 @@ def take_reader_options(parameters: dict[str, Any], methods: Iterable[Any], cont
     registry = context.registry
     classes = (registry.get("sparsifier", method) if isinstance(method, str) else method for method in methods)
     own = {name for plugin in classes for name in parameters_of(plugin if isinstance(plugin, type) else type(plugin))}
+    taken = reading_options(registry) - own
+    return {name: parameters.pop(name) for name in list(parameters) if name in taken}
+
+
+def reading_options(registry: Registry) -> set[str]:
+    """The names of all options that say how to read an input and place its sites."""
     of_readers = {name for reader in registry.names("reader") for name in parameters_of(registry.get("reader", reader))}
-    return {
-        name: parameters.pop(name)
-        for name in list(parameters)
-        if name in {*of_readers, "format", "snap", "sites_crs", "sites_layer"} - own
-    }
+    return of_readers | {"format", "snap", "sites_crs", "sites_layer"}
 
 
 def known_evaluators(choices: Iterable[str | Evaluator], context: Context) -> list[str | Evaluator]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from spanwise._model.reporting import REPORT_VERSION
+from spanwise._model.reporting import REPORT_VERSION, VERDICTS
 from spanwise._model.result import Result
 from spanwise._support.plain import plain
 
@@ -48,7 +48,7 @@ class Comparison:
                     key: f"{name}_{key}" for key, value in plain(found.figures).items() if type(value) in (int, float)
                 }
                 row |= {column: plain(found.figures.get(key)) for key, column in _HEADLINES.get(name, numbers).items()}
-            verdict = {True: "checked", False: "FAILED", None: "not checked"}[result.verified]
+            verdict = VERDICTS[result.verified]
             rows.append(row | {"guarantee": verdict if result.guarantee else "none"})
         columns = sorted(dict.fromkeys(column for row in rows for column in row), key=lambda name: name == "guarantee")
         return [{column: row.get(column) for column in columns} for row in rows]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from spanwise._model.result import Result
 
 REPORT_VERSION = 1
+VERDICTS = {True: "checked", False: "FAILED", None: "not checked"}
 
 
 def summary_rows(result: Result) -> dict[str, str]:
@@ -24,7 +25,7 @@ def summary_rows(result: Result) -> dict[str, str]:
     if moved := [site for site in result.problem.sites or () if site.moved]:
         farthest, unit = max(moved, key=lambda site: site.moved), " m" * is_geographic(result.network.crs)
         lines["sites"] = f"{len(moved):,} moved onto the network, at most {farthest.moved:,.5g}{unit} ({farthest.name})"
-    verdict = {True: "checked", False: "FAILED", None: "not checked"}[result.verified]
+    verdict = VERDICTS[result.verified]
     lines["guarantee"] = f"{result.guarantee} ({verdict})" if result.guarantee else "none claimed"
     return lines
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -40,3 +41,12 @@ def suggest(unknown: str, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(unknown, choices, n=1)
     guess = f"did you mean {close[0]!r}? " if close else ""
     return f"{guess}Choose from: {', '.join(choices) or '(none)'}"
+
+
+@contextmanager
+def prefixed(place: str) -> Iterator[None]:
+    """Start the message of any `InputError` with the place that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}{error}") from None

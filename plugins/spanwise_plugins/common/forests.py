@@ -1,4 +1,4 @@
-"""Spanning forests and their pruning, on edge lists."""
+"""Spanning forests of edge lists."""
 
 from __future__ import annotations
 

@@ -10,6 +10,7 @@ import numpy as np
 from spanwise import Context, Distortion, Network, Problem, collapse
 from spanwise.kernels import Graph, kernel, other_end
 from spanwise.search import Route, Search, distance_table
+from spanwise_plugins.common.corridors import TIE_BREAK
 
 Link = tuple[int, int]
 
@@ -113,7 +114,7 @@ def _shortest_paths(problem: Problem, context: Context) -> tuple[np.ndarray, np.
     asked = ~np.isnan(problem.demand())
     search, traffic = Search(network), np.zeros(network.edge_slots, np.int32)
     steering = search.new_steering()
-    steering.factor[1] = 1 - 1e-11  # Tied paths share their way, and so make fewer forks.
+    steering.factor[1] = TIE_BREAK  # Tied paths share their way, and so make fewer forks.
     for origin in context.track(range(len(terminals)), "Finding shortest paths"):
         targets = terminals[asked[origin] & (network.directed | (np.arange(len(terminals)) > origin))]
         if len(targets):
