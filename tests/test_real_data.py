@@ -19,7 +19,7 @@ def largest_part(network, count=6):
         "indiana/*.asc",
         "indiana/asymmetric",
         "rasters/*",
-        "streets/*",
+        "streets/*.g*",
         "california/cal.cedge",
         "southeast/Cand*",
         "vessels/*",

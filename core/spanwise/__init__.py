@@ -9,30 +9,28 @@ the public interface. Packages that start with an underscore may change.
 
 import logging as _logging
 
-from spanwise._adapters.inputs import as_problem
+from spanwise._archive.archive import load
 from spanwise._compose.comparison import compare, sweep
 from spanwise._compose.judging import as_result
 from spanwise._compose.pipeline import ByLevel, Pipeline
+from spanwise._context.context import Context
 from spanwise._engine.api import evaluate, sparsify
-from spanwise._engine.context import Context
 from spanwise._engine.solve import solve
-from spanwise._files.archive import load
-from spanwise._files.curves import save_figure
-from spanwise._files.reading import read
+from spanwise._exports.curves import save_figure
 from spanwise._levels.engine import sparsify_levels
 from spanwise._levels.tiers import Tiers
-from spanwise._model.chains import Chains, collapse
 from spanwise._model.comparison import Comparison
-from spanwise._model.edge_list import EdgeList
-from spanwise._model.grid import Grid
 from spanwise._model.guarantee import Distortion, Guarantee
-from spanwise._model.lengths import trench_lengths
-from spanwise._model.network import Network
-from spanwise._model.point_cloud import PointCloud
 from spanwise._model.problem import Problem, Site, Terminal
-from spanwise._model.pruning import prune
-from spanwise._model.raster import Raster
 from spanwise._model.result import Evaluation, Link, Result
+from spanwise._networks.chains import Chains, collapse
+from spanwise._networks.edge_list import EdgeList
+from spanwise._networks.grid import Grid
+from spanwise._networks.lengths import trench_lengths
+from spanwise._networks.network import Network
+from spanwise._networks.point_cloud import PointCloud
+from spanwise._networks.pruning import prune
+from spanwise._networks.raster import Raster
 from spanwise._plugins.options import option
 from spanwise._plugins.protocols import (
     Evaluator,
@@ -47,6 +45,8 @@ from spanwise._plugins.protocols import (
     Writer,
 )
 from spanwise._plugins.registry import Registry
+from spanwise._reading.inputs import as_problem
+from spanwise._reading.reading import read
 from spanwise._support.crs import ground_lengths, is_geographic, reproject
 from spanwise._support.errors import GuaranteeError, InputError, MissingExtraError, PluginError, SpanwiseError
 from spanwise._support.extras import require

@@ -5,11 +5,15 @@ A plugin is a module named in the ``spanwise`` entry-point group, with any of th
 import and leave heavy imports to the method that needs them.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import pluggy
 
-from spanwise._plugins.protocols import Evaluator, MergeOperator, Reader, SiteReader, Sparsifier, Strategy, Writer
+if TYPE_CHECKING:
+    from spanwise._plugins.protocols import Evaluator, MergeOperator, Reader, SiteReader, Sparsifier, Strategy, Writer
 
 hookspec = pluggy.HookspecMarker("spanwise")
 hookimpl = pluggy.HookimplMarker("spanwise")

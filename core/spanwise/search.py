@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spanwise._engine import dissection
-from spanwise._engine.context import Context
-from spanwise._model.network import Network
-from spanwise._model.point_cloud import PointCloud
-from spanwise._model.raster import Raster
+from spanwise._context.context import Context
+from spanwise._networks.chains import Route
+from spanwise._networks.network import Network
+from spanwise._networks.point_cloud import PointCloud
+from spanwise._networks.raster import Raster
+from spanwise._search import dissection
 from spanwise._support.errors import InputError
 from spanwise.kernels import Steering, dijkstra, new_workspace, trace
 
 __all__ = ["Route", "Search", "distance_table"]
 
 _VERTICES_PER_TASK = 4_000_000  # Enough to pay for a workspace, few enough to report progress often.
-
-
-class Route(NamedTuple):
-    """A walk through a network by vertex and edge numbers; it has one vertex more than it has edges."""
-
-    vertices: np.ndarray
-    edges: np.ndarray
 
 
 class Search:

@@ -10,7 +10,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from scipy.sparse.csgraph import dijkstra
 
 import spanwise
-from spanwise._engine import dissection
+from spanwise._search import dissection
 from spanwise.search import Search, distance_table
 from spanwise_evaluators.distances import to_matrix
 from support import Case, cases, random_case, raster_graph

@@ -9,15 +9,15 @@ from typing import Any
 import attrs
 import click
 
+from spanwise._archive.archive import load
 from spanwise._cli import options
 from spanwise._cli.run import carry_out, running
 from spanwise._compose import comparison
 from spanwise._compose.judging import as_result
+from spanwise._context.context import Context
 from spanwise._engine.api import known_evaluators
 from spanwise._engine.checking import assess
-from spanwise._engine.context import Context
-from spanwise._files.archive import load
-from spanwise._files.writing import ComparisonOutputs
+from spanwise._exports.writing import ComparisonOutputs
 from spanwise._model.comparison import Comparison
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import MOST_TABLE_TERMINALS, Problem

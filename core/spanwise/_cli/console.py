@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from spanwise._engine.context import Progress
+from spanwise._context.context import Progress
 
 _SECONDS_BEFORE_BARS = 0.5
 _SECONDS_BETWEEN_LINES = 10.0

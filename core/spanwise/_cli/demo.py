@@ -7,12 +7,12 @@ from pathlib import Path
 import click
 import numpy as np
 
-from spanwise._adapters.inputs import as_problem
 from spanwise._cli.console import show_progress
 from spanwise._engine.api import sparsify
-from spanwise._files.writing import Outputs
+from spanwise._exports.writing import Outputs
 from spanwise._model.problem import Problem, Site
-from spanwise._model.raster import Raster
+from spanwise._networks.raster import Raster
+from spanwise._reading.inputs import as_problem
 from spanwise._support.crs import LON_LAT, metres_per_degree
 from spanwise._support.errors import InputError
 from spanwise._support.extras import require

@@ -9,7 +9,7 @@ import click
 
 from spanwise._cli import options
 from spanwise._cli.run import carry_out, method_command
-from spanwise._engine.context import Context
+from spanwise._context.context import Context
 from spanwise._levels.engine import for_levels, sparsify_levels
 from spanwise._plugins.registry import default_registry
 

@@ -14,7 +14,8 @@ from spanwise._cli.levels import levels
 from spanwise._cli.pipeline import pipeline
 from spanwise._cli.plugins import plugins
 from spanwise._cli.run import run
-from spanwise._support.errors import GuaranteeError, SpanwiseError
+from spanwise._support.errors import GuaranteeError, SpanwiseError, message_of
+from spanwise._support.spelling import as_flags
 
 _GUARANTEE_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
@@ -36,7 +37,7 @@ class _Main(click.Group):
             with show_warnings():
                 return super().invoke(ctx)
         except SpanwiseError as error:
-            click.echo(f"Error: {error}", err=True)
+            click.echo(f"Error: {as_flags(message_of(error))}", err=True)
             ctx.exit(_GUARANTEE_FAILED if isinstance(error, GuaranteeError) else _BAD_INPUT)
         except MemoryError as error:
             click.echo(f"Error: this job does not fit in memory. {error}", err=True)

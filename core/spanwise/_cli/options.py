@@ -10,12 +10,12 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from spanwise._adapters.inputs import as_problem
-from spanwise._files.reading import read
-from spanwise._files.site_tables import Written
 from spanwise._model.problem import Problem
 from spanwise._plugins.options import Parameter, parameters_of
 from spanwise._plugins.registry import default_registry
+from spanwise._reading.inputs import as_problem
+from spanwise._reading.reading import read
+from spanwise._reading.site_tables import Written
 
 FILE = click.Path(path_type=Path)
 

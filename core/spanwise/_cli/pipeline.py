@@ -11,9 +11,9 @@ import click
 from spanwise._cli import options
 from spanwise._cli.run import deliver
 from spanwise._compose.pipeline_file import PipelineFile
+from spanwise._context.context import Context
 from spanwise._engine.admission import check_traits
 from spanwise._engine.api import sparsify
-from spanwise._engine.context import Context
 
 
 def _run(file: Path, dry_run: bool, **values: Any) -> None:

@@ -14,7 +14,7 @@ import click
 from spanwise._cli import options
 from spanwise._cli.console import show_progress
 from spanwise._engine.api import sparsify
-from spanwise._files.writing import Outputs
+from spanwise._exports.writing import Outputs
 from spanwise._model.result import Result
 from spanwise._plugins.options import construct, parameters_of
 from spanwise._support.errors import GuaranteeError, InputError

@@ -8,12 +8,11 @@ from typing import Any
 
 import attrs
 
-from spanwise._adapters.inputs import as_problem
 from spanwise._compose.pipeline import split_choice
+from spanwise._context.context import Context, Progress
 from spanwise._engine.admission import check_traits
 from spanwise._engine.api import known_evaluators, resolve, take_reader_options
 from spanwise._engine.checking import assess
-from spanwise._engine.context import Context, Progress
 from spanwise._engine.solve import as_taken_by, solve
 from spanwise._model.comparison import Comparison
 from spanwise._model.problem import MOST_TABLE_TERMINALS, Problem
@@ -21,6 +20,7 @@ from spanwise._model.result import Result
 from spanwise._plugins.options import parameters_of
 from spanwise._plugins.protocols import Evaluator, Sparsifier
 from spanwise._plugins.registry import Registry
+from spanwise._reading.inputs import as_problem
 from spanwise._support.errors import GuaranteeError, InputError
 
 _MOST_PAIRS_MEASURED = MOST_TABLE_TERMINALS**2 // 50

@@ -9,19 +9,19 @@ from typing import Any
 import attrs
 import numpy as np
 
-from spanwise._adapters.inputs import as_problem
-from spanwise._adapters.locating import Locator
-from spanwise._adapters.sites import named_vertex
+from spanwise._context.context import Context
 from spanwise._engine.admission import check_reachable
-from spanwise._engine.context import Context
-from spanwise._files.site_tables import Written
-from spanwise._model.chains import Chains
 from spanwise._model.guarantee import Guarantee
-from spanwise._model.network import Network
-from spanwise._model.point_cloud import PointCloud
 from spanwise._model.problem import Problem
-from spanwise._model.raster import Raster
 from spanwise._model.result import Result
+from spanwise._networks.chains import Chains
+from spanwise._networks.network import Network
+from spanwise._networks.point_cloud import PointCloud
+from spanwise._networks.raster import Raster
+from spanwise._reading.inputs import as_problem
+from spanwise._reading.locating import Locator
+from spanwise._reading.site_tables import Written
+from spanwise._reading.sites import named_vertex
 from spanwise._support.arrays import frozen, sorted_unique
 from spanwise._support.crs import reproject
 from spanwise._support.errors import InputError

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 
 import attrs
 
+from spanwise._context.context import Context
 from spanwise._engine.api import resolve
 from spanwise._engine.chaining import compose, solve_within
-from spanwise._engine.context import Context
 from spanwise._engine.solve import solve
 from spanwise._levels.costs import LevelCost
 from spanwise._levels.engine import choose_strategy, for_levels, solve_levels

@@ -9,18 +9,18 @@ from typing import Any
 
 import attrs
 
-from spanwise._adapters.inputs import as_problem
 from spanwise._compose.pipeline import ByLevel, Pipeline
+from spanwise._context.context import Context
 from spanwise._engine.api import reading_options
-from spanwise._engine.context import Context
-from spanwise._files.site_tables import Written
-from spanwise._files.text import read_text
-from spanwise._files.writing import Outputs
+from spanwise._exports.writing import Outputs
 from spanwise._levels.costs import level_costs
 from spanwise._levels.engine import top_level
 from spanwise._model.problem import Problem
 from spanwise._plugins.protocols import Evaluator
 from spanwise._plugins.registry import Registry
+from spanwise._reading.inputs import as_problem
+from spanwise._reading.site_tables import Written
+from spanwise._reading.text import read_text
 from spanwise._support.errors import InputError, prefixed, suggest
 
 PIPELINE_VERSION = 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from spanwise._engine.context import Context
+from spanwise._context.context import Context
 from spanwise._model.problem import Problem
 from spanwise._plugins.protocols import Sparsifier, Traits
 from spanwise._support.errors import InputError

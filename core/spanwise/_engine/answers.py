@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from spanwise._adapters import graph_tool
-from spanwise._model.chains import Chains
-from spanwise._model.network import Network
+from spanwise._exports import graph_tool
+from spanwise._networks.chains import Chains
+from spanwise._networks.network import Network
 from spanwise._plugins.protocols import Selection
 from spanwise._support.arrays import frozen, sorted_unique
 

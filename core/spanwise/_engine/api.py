@@ -7,15 +7,15 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
-from spanwise._adapters.inputs import as_problem
+from spanwise._context.context import Context, Progress
 from spanwise._engine.chaining import solve_within
 from spanwise._engine.checking import assess, run_evaluator
-from spanwise._engine.context import Context, Progress
 from spanwise._engine.solve import solve
 from spanwise._model.result import Evaluation, Result
 from spanwise._plugins.options import construct, parameters_of
 from spanwise._plugins.protocols import Evaluator
 from spanwise._plugins.registry import Kind, Registry, validate_plugin
+from spanwise._reading.inputs import as_problem
 from spanwise._support.errors import InputError
 
 

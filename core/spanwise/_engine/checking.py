@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import attrs
 
-from spanwise._engine.context import Context
+from spanwise._context.context import Context
 from spanwise._model.result import Evaluation, Result
 from spanwise._plugins.protocols import Evaluator
 from spanwise._support.errors import GuaranteeError, PluginError

@@ -7,13 +7,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from spanwise._adapters.graph_tool import release_export
+from spanwise._context.context import Context
 from spanwise._engine.admission import check_reachable, check_traits
 from spanwise._engine.answers import read_answer
-from spanwise._engine.context import Context
-from spanwise._model.point_cloud import PointCloud
+from spanwise._exports.graph_tool import release_export
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
+from spanwise._networks.point_cloud import PointCloud
 from spanwise._plugins.options import values_of
 from spanwise._plugins.protocols import Selection, Sparsifier
 from spanwise._support.errors import PluginError, SpanwiseError

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from spanwise._adapters.inputs import as_problem
+from spanwise._context.context import Context, Progress
 from spanwise._engine.answers import read_edges
 from spanwise._engine.api import known_evaluators, resolve, take_reader_options
 from spanwise._engine.checking import assess
-from spanwise._engine.context import Context, Progress
 from spanwise._engine.solve import as_taken_by
 from spanwise._levels.costs import LevelCost, level_costs
 from spanwise._levels.rounding import Rounding
@@ -23,6 +22,7 @@ from spanwise._model.result import Levels, Result
 from spanwise._plugins.options import values_of
 from spanwise._plugins.protocols import Evaluator, MergeOperator, Sparsifier, Strategy
 from spanwise._plugins.registry import Registry
+from spanwise._reading.inputs import as_problem
 from spanwise._support.arrays import frozen
 from spanwise._support.errors import InputError, PluginError
 

@@ -10,9 +10,9 @@ import numpy as np
 from spanwise._engine.solve import solve
 from spanwise._levels.rounding import Composite
 from spanwise._levels.tiers import NO_EDGES, Tiers
-from spanwise._model.chains import collapse
-from spanwise._model.edge_list import EdgeList
-from spanwise._model.pruning import prune
+from spanwise._networks.chains import collapse
+from spanwise._networks.edge_list import EdgeList
+from spanwise._networks.pruning import prune
 from spanwise._plugins.protocols import Plan
 
 Layers = list[np.ndarray]

@@ -9,15 +9,15 @@ from collections.abc import Iterable, Sequence
 import attrs
 import numpy as np
 
+from spanwise._context.context import Context
 from spanwise._engine.admission import check_reachable, check_traits
 from spanwise._engine.answers import read_edges
 from spanwise._engine.checking import judge
-from spanwise._engine.context import Context
 from spanwise._engine.solve import solve
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import Problem
-from spanwise._model.pruning import prune
 from spanwise._model.result import Result
+from spanwise._networks.pruning import prune
 from spanwise._plugins.protocols import MergeOperator, Sparsifier
 from spanwise._support.arrays import sorted_unique
 from spanwise._support.errors import PluginError

@@ -1,1 +1,1 @@
-"""Networks, problems and results."""
+"""Problems, results and guarantees."""

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from spanwise._model.reporting import REPORT_VERSION, VERDICTS
+from spanwise._exports.notebook import notebook_html
+from spanwise._exports.reporting import REPORT_VERSION, VERDICTS
+from spanwise._exports.writing import ComparisonOutputs
 from spanwise._model.result import Result
 from spanwise._support.plain import plain
 
@@ -78,8 +80,6 @@ class Comparison:
 
     def write(self, *paths: str | Path, report: str | Path | None = None, registry: Registry | None = None) -> None:
         """Write the table (``.csv``), the maps or a sweep's curves (``.png``, ``.svg``), or a page (``.html``)."""
-        from spanwise._files.writing import ComparisonOutputs
-
         ComparisonOutputs(paths, [report] if report else [], self.varied is not None, registry).write(self)
 
     def __str__(self) -> str:
@@ -89,9 +89,7 @@ class Comparison:
         return f"<Comparison of {', '.join(self.results)}>"
 
     def _repr_html_(self) -> str:
-        from spanwise._files.notebook import notebook_html
-
-        return notebook_html(self)
+        return notebook_html(self, list(self.results.values()))
 
 
 def _shown(column: str, value: Any) -> str:

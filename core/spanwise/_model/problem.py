@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import attrs
 import numpy as np
 
+from spanwise._exports.graph_tool import export_problem
 from spanwise._model.guarantee import Distortion
-from spanwise._model.network import Network
+from spanwise._networks.network import Network
 from spanwise._support.arrays import frozen
 from spanwise._support.errors import InputError
 from spanwise._support.memory import require_memory
 
 if TYPE_CHECKING:
-    from spanwise._engine.context import Context
+    from spanwise._context.context import Context
 
 Value = TypeVar("Value")
 MOST_TABLE_TERMINALS = 10_000
@@ -184,8 +185,6 @@ class Problem:
         It has ``ep.weight``, ``ep.number`` and ``vp.terminal``. A sparsifier may answer with a boolean edge
         property of it, or with a ``GraphView`` of it.
         """
-        from spanwise._adapters.graph_tool import export_problem
-
         return export_problem(self)
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:

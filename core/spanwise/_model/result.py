@@ -11,12 +11,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import attrs
 import numpy as np
 
-from spanwise._model import reporting
-from spanwise._model.chains import Chains, collapse
-from spanwise._model.features import link_columns, link_lines
+from spanwise._exports import reporting
+from spanwise._exports.features import link_columns, link_lines
+from spanwise._exports.geopandas import to_frame
+from spanwise._exports.graph_tool import edge_property, view_of
+from spanwise._exports.networkx import to_graph
+from spanwise._exports.notebook import notebook_html
+from spanwise._exports.scipy import to_matrix
+from spanwise._exports.writing import Outputs
 from spanwise._model.guarantee import Guarantee
-from spanwise._model.network import Network
 from spanwise._model.problem import Problem
+from spanwise._networks.chains import Chains, collapse
+from spanwise._networks.network import Network
 from spanwise._support.errors import InputError
 
 if TYPE_CHECKING:
@@ -183,8 +189,6 @@ class Result:
     ) -> None:
         """Write the links to files, each in the format of its extension, and optionally the kept edges, the report
         and a method's curve. All are written whole, or none."""
-        from spanwise._files.writing import Outputs
-
         Outputs(paths, *([path] if path else [] for path in (edges, report, curve)), registry=registry).write(self)
 
     def to_graph_tool(self) -> Any:
@@ -192,34 +196,24 @@ class Result:
 
         It is a view of the caller's own graph if one came in, and otherwise of `Problem.to_graph_tool`.
         """
-        from spanwise._adapters.graph_tool import view_of
-
         return view_of(self)
 
     def to_networkx(self, *, links: bool = False) -> Any:
         """The kept edges, or the links, as a NetworkX graph with the input's attributes. The edges of a NetworkX input
         come as a copy of that graph's class."""
-        from spanwise._adapters.networkx import to_graph
-
         return to_graph(self, links)
 
     def to_scipy(self) -> Any:
         """The kept edges as a sparse matrix by vertex number, with the lightest of any parallel ones."""
-        from spanwise._adapters.scipy import to_matrix
-
         return to_matrix(self)
 
     def to_geopandas(self) -> Any:
         """The links as a ``GeoDataFrame`` of `columns` and `lines`. For the edges, call it on `by_edge`."""
-        from spanwise._adapters.geopandas import to_frame
-
         return to_frame(self)
 
     def edge_property(self, what: str = "kept") -> Any:
         """An edge property map of the caller's graph-tool graph: ``"kept"``; ``"link"``, the position in `links` of
         a link that uses the edge, or -1; or ``"level"``, the highest that it serves, or 0."""
-        from spanwise._adapters.graph_tool import edge_property
-
         return edge_property(self, what)
 
     def __str__(self) -> str:
@@ -229,6 +223,4 @@ class Result:
         return f"<Result of {self.method}: {len(self.chains.sources):,} links, {len(self.edges):,} edges>"
 
     def _repr_html_(self) -> str:
-        from spanwise._files.notebook import notebook_html
-
-        return notebook_html(self)
+        return notebook_html(self, [self])

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 import attrs
 import numpy as np
 
-from spanwise._engine.context import Context
-from spanwise._model.guarantee import Guarantee
-from spanwise._model.network import Network
-from spanwise._model.problem import Problem, Site
-from spanwise._model.result import Evaluation, Result
+from spanwise._networks.network import Network
 
 if TYPE_CHECKING:
+    from spanwise._context.context import Context
     from spanwise._levels.tiers import Tiers
-    from spanwise.search import Route
+    from spanwise._model.guarantee import Guarantee
+    from spanwise._model.problem import Problem, Site
+    from spanwise._model.result import Evaluation, Result
+    from spanwise._networks.chains import Route
 
 
 @attrs.frozen(kw_only=True)

@@ -7,12 +7,20 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from spanwise._support.spelling import as_keywords
+
 if TYPE_CHECKING:
     from spanwise._model.result import Result
 
 
 class SpanwiseError(Exception):
-    """The base of every error that Spanwise raises on purpose."""
+    """The base of every error that Spanwise raises on purpose.
+
+    Write an option in a message between backticks and as Python takes it, and the command line shows its flag instead.
+    """
+
+    def __str__(self) -> str:
+        return as_keywords(super().__str__())
 
 
 class InputError(SpanwiseError, ValueError):
@@ -35,6 +43,11 @@ class GuaranteeError(SpanwiseError):
         self.result = result
 
 
+def message_of(error: BaseException) -> str:
+    """An error's message with its options still marked, to pass on or to spell for a caller."""
+    return Exception.__str__(error) if isinstance(error, SpanwiseError) else str(error)
+
+
 def suggest(unknown: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the likely one, and all there are."""
     choices = sorted(known)
@@ -49,4 +62,4 @@ def prefixed(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}{error}") from None
+        raise InputError(f"{place}{message_of(error)}") from None

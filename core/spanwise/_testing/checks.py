@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from spanwise._context.context import Context
 from spanwise._engine.answers import read_edges
 from spanwise._engine.api import resolve
 from spanwise._engine.checking import judge, run_evaluator
-from spanwise._engine.context import Context
 from spanwise._engine.solve import solve
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import Problem

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from spanwise._adapters.inputs import as_problem
-from spanwise._model.edge_list import EdgeList
-from spanwise._model.point_cloud import PointCloud
 from spanwise._model.problem import Problem
-from spanwise._model.raster import Raster
+from spanwise._networks.edge_list import EdgeList
+from spanwise._networks.point_cloud import PointCloud
+from spanwise._networks.raster import Raster
 from spanwise._plugins.protocols import Traits
+from spanwise._reading.inputs import as_problem
 
 _SIDE = 4
 _SITES = {0: 2, 15: 2, 6: 1, 12: 1, 3: 1}

@@ -1,0 +1,171 @@
+"""Saved results: a ZIP archive of JSON and plain NumPy arrays. Loading one runs no code."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import os
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from spanwise._engine.answers import check_chains, read_edges
+from spanwise._model.guarantee import Guarantee
+from spanwise._model.problem import Pairs, Problem, Terminal
+from spanwise._model.result import Evaluation, Levels, Result
+from spanwise._networks.chains import Chains
+from spanwise._networks.edge_list import EdgeList
+from spanwise._networks.grid import Grid
+from spanwise._networks.network import Network
+from spanwise._networks.point_cloud import PointCloud
+from spanwise._networks.raster import Raster
+from spanwise._plugins.protocols import Reader, Writer
+from spanwise._support.errors import InputError
+from spanwise._support.memory import require_memory
+from spanwise.hookspecs import hookimpl
+
+ARCHIVE_VERSION = 1
+_MANIFEST = "spanwise.json"
+# The only classes that an archive can name. Each is built by its public constructor, which checks what it is given.
+_RECORDS: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (EdgeList, Raster, PointCloud, Grid, Terminal, Pairs, Chains, Levels, Guarantee, Evaluation)
+}
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """A result that was written to a ``.spanwise`` file, with its network and problem."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            require_memory(3 * sum(member.file_size for member in archive.infolist()), "unpacking it")
+            manifest = json.loads(archive.read(_MANIFEST))
+            if manifest["format"] != "spanwise-result" or manifest["version"] != ARCHIVE_VERSION:
+                raise InputError(f"it is of version {manifest['version']}, which needs a later release of Spanwise")
+            return _checked(_decode(manifest["result"], archive), Path(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+    except MemoryError:
+        raise
+    except Exception as error:  # ZIP, JSON, NumPy and the constructors each have their own ways to object.
+        raise InputError(f"{path}: this is not a whole saved result ({error})") from None
+
+
+@attrs.frozen
+class ArchiveFormat:
+    """A whole result, with its input, for spanwise.load. As an input it gives that network and its sites."""
+
+    name: ClassVar[str] = "spanwise"
+    extensions: ClassVar[tuple[str, ...]] = (".spanwise",)
+
+    @staticmethod
+    def recognises(head: bytes) -> bool:
+        return head.startswith(b"PK") and _MANIFEST.encode() in head[:60]
+
+    def read(self, path: Path) -> Problem:
+        return load(path).problem
+
+    def check(self, network: Network) -> None:
+        """Any network will do."""
+
+    def write(self, result: Result, path: Path) -> None:
+        problem, arrays = result.problem, list[np.ndarray]()
+        fields = {field.alias: getattr(result, field.name) for field in attrs.fields(Result)}
+        fields["chains"] = result.chains
+        fields["problem"] = {name: getattr(problem, name) for name in ("network", "sites", "pairs", "root")}
+        manifest = {"format": "spanwise-result", "version": ARCHIVE_VERSION, "result": _encode(fields, arrays)}
+        with zipfile.ZipFile(path, "w") as archive:
+            # A bare ZipInfo has a fixed date, so that equal results are equal files.
+            archive.writestr(zipfile.ZipInfo(_MANIFEST), json.dumps(manifest, allow_nan=False), zipfile.ZIP_DEFLATED)
+            for number, array in enumerate(arrays):
+                member = zipfile.ZipInfo(f"{number}.npy")
+                member.compress_type = zipfile.ZIP_DEFLATED
+                with archive.open(member, "w", force_zip64=True) as file:
+                    np.lib.format.write_array(file, array, allow_pickle=False)
+
+
+def _encode(value: Any, arrays: list[np.ndarray]) -> Any:
+    """JSON in which every object has one key, which says what it stands for."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    if isinstance(value, float):
+        return {"float": repr(value)}
+    if isinstance(value, np.ndarray) and value.dtype.hasobject:
+        return {"objects": _encode(list(value), arrays)}
+    if isinstance(value, np.ndarray):
+        arrays.append(np.asarray(value))
+        return {"array": len(arrays) - 1}
+    if _RECORDS.get(type(value).__name__) is type(value):
+        if isinstance(value, Network):
+            fields = value.arguments()
+        else:
+            fields = value._asdict() if isinstance(value, tuple) else attrs.asdict(value, recurse=False)  # type: ignore[attr-defined]
+        return {type(value).__name__: _encode(fields, arrays)}
+    if isinstance(value, Mapping):
+        return {"dict": [_encode([key, item], arrays) for key, item in value.items()]}
+    if isinstance(value, list | tuple):
+        items = [_encode(item, arrays) for item in value]
+        return items if isinstance(value, list) else {"tuple": items}
+    if hasattr(value, "__geo_interface__"):
+        return value.wkt
+    raise InputError(f"a saved result holds only numbers, text and collections of them, not {value!r:.60}")
+
+
+def _decode(value: Any, archive: zipfile.ZipFile) -> Any:
+    if isinstance(value, list):
+        return [_decode(item, archive) for item in value]
+    if not isinstance(value, dict):
+        return value
+    ((kind, content),) = value.items()
+    if kind == "array":
+        return _read_array(archive.read(f"{content}.npy"))
+    content = _decode(content, archive)
+    if kind in _RECORDS:
+        return _RECORDS[kind](**content)
+    if kind == "objects":
+        return np.fromiter(content, object, len(content))
+    return {"float": float, "dict": dict, "tuple": tuple}[kind](content)
+
+
+def _read_array(data: bytes) -> np.ndarray:
+    """Never allocates by what the header claims, and never unpickles."""
+    file = io.BytesIO(data)
+    major = np.lib.format.read_magic(file)[0]
+    shape, is_fortran, dtype = (
+        np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+    )(file)
+    return np.frombuffer(data, dtype, offset=file.tell()).reshape(shape, order="F" if is_fortran else "C").copy()
+
+
+def _checked(fields: dict[str, Any], path: Path) -> Result:
+    """Kernels trust vertex and edge numbers, so those of a file are checked here."""
+    problem = Problem(**fields.pop("problem"), files=(path,))
+    network, anchors = problem.network, problem.anchors
+    ends = np.concatenate(problem.pairs[:2]) if problem.pairs else anchors[:0]
+    if ((anchors < 0) | (anchors >= network.vertex_count)).any() or (
+        (ends < 0) | (ends >= len(problem.terminals))
+    ).any():
+        raise ValueError("a site is not on its network")
+    result = Result(problem=problem, edges=read_edges(network, fields.pop("edges")), **fields)
+    check_chains(network, result.chains)
+    if result.levels is not None and len(result.levels.of_edges) != len(result.edges):
+        raise ValueError("its levels do not match its edges")
+    return result
+
+
+@hookimpl
+def spanwise_readers() -> list[type[Reader]]:
+    return [ArchiveFormat]
+
+
+@hookimpl
+def spanwise_writers() -> list[type[Writer]]:
+    return [ArchiveFormat]

@@ -1,0 +1,1 @@
+"""How a run is carried out: its seed, its workers and its progress."""

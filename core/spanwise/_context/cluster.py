@@ -1,0 +1,96 @@
+"""Running tasks on a Dask cluster, to which each network travels only once."""
+
+from __future__ import annotations
+
+import copy
+import hashlib
+import io
+import pickle
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import Any
+
+from spanwise._networks.network import Network
+
+_MOST_PARCELS_KEPT = 8
+
+# On a worker: the latest parcels, unpacked, so that a network keeps its search index from one task to the next.
+_unpacked: OrderedDict[str, Any] = OrderedDict()
+_unpacking = threading.RLock()
+
+
+def client_of(executor: Any) -> Any:
+    """The Dask client that an executor is or wraps, or None."""
+    client = getattr(executor, "_client", executor)
+    return client if type(client).__module__.startswith("distributed.") and hasattr(client, "scatter") else None
+
+
+class Cluster:
+    """One run's dealings with a client. What tasks share goes out as *parcels*, each named by its checksum."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._networks: dict[int, tuple[Network, str, bytes]] = {}
+        self._sent: dict[str, Any] = {}
+
+    @property
+    def threads(self) -> int:
+        return max(1, sum(self._client.nthreads().values()))
+
+    def submit(self, function: Callable[..., Any], shared: Any, tasks: list[Any]) -> list[Any]:
+        import cloudpickle
+
+        parcels: dict[str, bytes] = {}
+        networks = self._networks
+
+        class Packer(cloudpickle.Pickler):
+            def persistent_id(self, value: Any) -> str | None:
+                if not isinstance(value, Network):
+                    return None
+                if id(value) not in networks:
+                    bare = copy.copy(value)
+                    bare.origin = None  # The caller's own graph is of no use there.
+                    networks[id(value)] = (value, *_named(pickle.dumps(bare, protocol=4)))
+                _, name, parcels[networks[id(value)][1]] = networks[id(value)]
+                return name
+
+        Packer(file := io.BytesIO(), protocol=4).dump(shared)
+        name, parcel = _named(file.getvalue())
+        sent = {key: self._send(key, data) for key, data in (parcels | {name: parcel}).items()}
+        return [self._client.submit(_call, function, name, sent, _Opaque(task), pure=False) for task in tasks]
+
+    def _send(self, name: str, parcel: bytes) -> Any:
+        if name not in self._sent or self._sent[name].status != "finished":
+            self._client.wait_for_workers(1)
+            self._sent[name] = self._client.scatter([parcel], broadcast=True, hash=False)[0]
+        return self._sent[name]
+
+
+class _Opaque:
+    """Keeps Dask from looking for its own keys and futures inside a task's argument."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _named(parcel: bytes) -> tuple[str, bytes]:
+    return hashlib.sha256(parcel).hexdigest(), parcel
+
+
+def _call(function: Callable[..., Any], name: str, parcels: dict[str, bytes], task: _Opaque) -> Any:
+    return function(_unpack(name, parcels), task.value)
+
+
+def _unpack(name: str, parcels: dict[str, bytes]) -> Any:
+    class Unpacker(pickle.Unpickler):
+        def persistent_load(self, inner: str) -> Any:
+            return _unpack(inner, parcels)
+
+    with _unpacking:
+        if name not in _unpacked:
+            _unpacked[name] = Unpacker(io.BytesIO(parcels[name])).load()
+        _unpacked.move_to_end(name)
+        while len(_unpacked) > _MOST_PARCELS_KEPT:
+            _unpacked.popitem(last=False)
+        return _unpacked[name]

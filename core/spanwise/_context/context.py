@@ -1,0 +1,147 @@
+"""What a running method may use besides its problem: a seed, workers, progress and other plugins."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import suppress
+from contextvars import ContextVar
+from numbers import Integral
+from threading import Event
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from spanwise._context.cluster import Cluster, client_of
+from spanwise._plugins.registry import Registry, default_registry
+from spanwise._support.errors import InputError
+
+Shared = TypeVar("Shared")
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+Progress = Callable[[str, int, int], None]
+
+
+_SECONDS_BETWEEN_REPORTS = 0.2
+_ATTEMPTS_ON_A_CLUSTER = 3
+# In a task on one of our threads: set once whoever waits for the task has stopped waiting.
+_abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
+
+
+def _with_cluster(executor: Any) -> Any:
+    client = client_of(executor)
+    return executor if client is None else Cluster(client)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _whole_number_from(least: int) -> Callable[[Any, attrs.Attribute, Any], None]:
+    def check(_: Any, field: attrs.Attribute, value: Any) -> None:
+        if not isinstance(value, Integral) or int(value) < least:
+            raise InputError(f"{field.name} must be a whole number of at least {least}, not {value!r}")
+
+    return check
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class Context:
+    """How a run is carried out. Nothing here but the seed may change a result.
+
+    ``progress(stage, done, total)`` is called on the thread that started the run; to cancel, raise from it.
+    ``executor`` is a `concurrent.futures.Executor` or a Dask client; without one, ``workers`` threads are used.
+    """
+
+    seed: int = attrs.field(default=0, validator=_whole_number_from(0))
+    executor: Any = attrs.field(default=None, converter=_with_cluster)
+    _workers: int | None = attrs.field(default=None, validator=attrs.validators.optional(_whole_number_from(1)))
+    progress: Progress | None = None
+    _registry: Registry | None = None
+    _latest: list[tuple[str, int, int]] = attrs.field(factory=lambda: [("Working", 0, 1)], init=False, eq=False)
+
+    @functools.cached_property
+    def workers(self) -> int:
+        """How many tasks can run at once."""
+        return self._workers or (self.executor.threads if isinstance(self.executor, Cluster) else _cores())
+
+    @property
+    def registry(self) -> Registry:
+        """Where to look up other plugins by name."""
+        return self._registry or default_registry()
+
+    def random(self, *stream: int) -> np.random.Generator:
+        """A fresh generator for this seed. Give each parallel task its own ``stream`` number."""
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
+
+    def quiet(self) -> Context:
+        """A context for the steps of a stage that reports for itself: they only repeat its latest report."""
+        return attrs.evolve(self, progress=self.progress and (lambda *_: self.report(*self._latest[0])))
+
+    def for_tasks(self, count: int) -> Context:
+        """A context to use inside each of ``count`` tasks of `map`: quiet, with its share of the workers."""
+        return attrs.evolve(self, progress=None, executor=None, workers=max(1, self.workers // count))
+
+    def report(self, stage: str, done: int, total: int) -> None:
+        """Tell the caller how far a stage has come, and give them the chance to cancel."""
+        if (abandoned := _abandoned.get()) is not None and abandoned.is_set():
+            raise CancelledError
+        if self.progress is not None:
+            self._latest[0] = (stage, done, total)
+            self.progress(stage, done, total)
+
+    def track(self, items: Sequence[Item], stage: str) -> Iterator[Item]:
+        """Iterate over items, reporting progress before each and at the end."""
+        for done, item in enumerate(items):
+            self.report(stage, done, len(items))
+            yield item
+        self.report(stage, len(items), len(items))
+
+    def map(
+        self,
+        function: Callable[[Shared, Item], Outcome],
+        shared: Shared,
+        items: Iterable[Item],
+        *,
+        stage: str,
+    ) -> list[Outcome]:
+        """``[function(shared, item) for item in items]``, spread over the workers.
+
+        Put large data in ``shared``, and use a module-level function so that it can go to other processes.
+        """
+        tasks = list(items)
+        if self.executor is None and min(self.workers, len(tasks)) <= 1:
+            return [function(shared, task) for task in self.track(tasks, stage)]
+        if isinstance(self.executor, Cluster):
+            for _ in range(_ATTEMPTS_ON_A_CLUSTER - 1):
+                with suppress(CancelledError):  # Workers died, and with them every copy of what the tasks share.
+                    return self._gather(self.executor.submit(function, shared, tasks), stage)
+            return self._gather(self.executor.submit(function, shared, tasks), stage)
+        if self.executor is not None:
+            return self._gather([self.executor.submit(function, shared, task) for task in tasks], stage)
+        abandoned = Event()
+        with ThreadPoolExecutor(self.workers, initializer=_abandoned.set, initargs=(abandoned,)) as threads:
+            try:
+                return self._gather([threads.submit(function, shared, task) for task in tasks], stage)
+            finally:
+                abandoned.set()
+
+    def _gather(self, futures: list[Any], stage: str) -> list[Any]:
+        outcomes: list[Any] = []
+        try:
+            while len(outcomes) < len(futures):
+                self.report(stage, len(outcomes), len(futures))
+                future = futures[len(outcomes)]
+                try:
+                    outcomes.append(future.result(_SECONDS_BETWEEN_REPORTS))
+                except TimeoutError:
+                    if future.done():  # It ended just now, or the task itself timed out.
+                        outcomes.append(future.result())
+        finally:
+            for future in futures[len(outcomes) :]:
+                future.cancel()
+        self.report(stage, len(futures), len(futures))
+        return outcomes

@@ -1,0 +1,171 @@
+"""Writing outputs whole or not at all, and never over an input."""
+
+from __future__ import annotations
+
+import functools
+import json
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spanwise._exports.curves import check_curve_path, write_curve
+from spanwise._plugins.protocols import Writer
+from spanwise._plugins.registry import Registry, default_registry
+from spanwise._support.errors import InputError
+
+if TYPE_CHECKING:
+    from spanwise._model.comparison import Comparison
+    from spanwise._model.problem import Problem
+    from spanwise._model.result import Result
+
+Where = str | os.PathLike[str]
+
+
+class Outputs:
+    """The files that a run will write. Made before the work, so that a bad path is refused at once."""
+
+    def __init__(
+        self,
+        links: Iterable[Where] = (),
+        edges: Iterable[Where] = (),
+        reports: Iterable[Where] = (),
+        curves: Iterable[Where] = (),
+        *,
+        inputs: Iterable[Path] = (),
+        registry: Registry | None = None,
+    ) -> None:
+        registry = registry or default_registry()
+        self._links = [(Path(path), _choose_writer(Path(path), registry)) for path in links]
+        self._edges = [(Path(path), _choose_writer(Path(path), registry)) for path in edges]
+        self._reports = [Path(path) for path in reports]
+        self._curves = [Path(path) for path in curves]
+        for path in self._curves:
+            check_curve_path(path)
+        self._inputs = list(inputs)
+        self.paths = [path for path, _ in self._links + self._edges] + self._reports + self._curves
+        check_destinations(self.paths, self._inputs)
+
+    def check(self, problem: Problem) -> None:
+        """Raise if a result of this problem could not be written."""
+        self._inputs += problem.files
+        check_destinations(self.paths, self._inputs)
+        _check_writers(self._links + self._edges, problem)
+
+    def write(self, result: Result, *, reports_only: bool = False) -> None:
+        self.check(result.problem)
+        jobs: dict[Path, Callable[[Path], Any]] = {path: _json_job(result.report()) for path in self._reports}
+        if not reports_only:
+            jobs |= {path: _writer_job(writer, result) for path, writer in self._links}
+            jobs |= {path: _writer_job(writer, result.by_edge()) for path, writer in self._edges}
+            jobs |= {path: _curve_job(result) for path in self._curves}
+        write_together(jobs, self._inputs)
+
+
+class ComparisonOutputs:
+    """The same for a comparison or a sweep, whose picture is a curve rather than maps."""
+
+    def __init__(
+        self, paths: Iterable[Where], reports: Iterable[Where], is_sweep: bool, registry: Registry | None = None
+    ) -> None:
+        self._reports = [Path(path) for path in reports]
+        self._tables: list[Path] = []
+        self._writers: list[tuple[Path, Any]] = []
+        for path in map(Path, paths):
+            if path.suffix.lower() in ((".csv", ".png", ".svg") if is_sweep else (".csv",)):
+                check_curve_path(path)
+                self._tables.append(path)
+            elif hasattr(writer := _choose_writer(path, registry or default_registry()), "write_comparison"):
+                self._writers.append((path, writer))
+            else:
+                raise InputError(f"cannot write {path}: several results go in a .csv, .png, .svg or .html")
+        self.paths = self._tables + [path for path, _ in self._writers] + self._reports
+        check_destinations(self.paths, [])
+
+    def check(self, problem: Problem) -> None:
+        check_destinations(self.paths, list(problem.files))
+        _check_writers(self._writers, problem)
+
+    def write(self, comparison: Comparison) -> None:
+        first = next(iter(comparison.results.values()))
+        self.check(first.problem)
+        table = functools.partial(
+            write_curve, comparison.rows(), comparison.varied or "", comparison.curve_columns(), first.method
+        )
+        jobs: dict[Path, Callable[[Path], Any]] = {path: _json_job(comparison.report()) for path in self._reports}
+        jobs |= dict.fromkeys(self._tables, table)
+        jobs |= {path: functools.partial(writer.write_comparison, comparison) for path, writer in self._writers}
+        write_together(jobs, list(first.problem.files))
+
+
+def _check_writers(writers: list[tuple[Path, Writer]], problem: Problem) -> None:
+    for path, writer in writers:
+        try:
+            writer.check(problem.network)
+        except InputError as error:
+            raise InputError(f"cannot write {path}: {error}") from error
+
+
+def write_together(jobs: dict[Path, Callable[[Path], Any]], inputs: list[Path]) -> None:
+    """Run each job in a scratch folder beside its destination; only then move what they made into place."""
+    path = None
+    try:
+        with ExitStack() as cleanup:
+            moves: dict[Path, Path] = {}
+            for path, job in jobs.items():
+                folder = path.resolve().parent if path.is_symlink() else path.parent
+                scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix=".spanwise-", dir=folder)))
+                job(scratch / path.name)
+                # A format may add files of its own, as a Shapefile does.
+                moves |= {made: path.with_name(made.name) for made in sorted(scratch.iterdir())}
+            check_destinations(list(moves.values()), inputs)
+            for made, path in moves.items():
+                made.replace(path.resolve())
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def check_destinations(paths: list[Path], inputs: list[Path]) -> None:
+    """Raise `InputError` for a path that is an input, is given twice or cannot be a file."""
+    seen = set()
+    for path in paths:
+        if path.resolve() in seen:
+            raise InputError(f"{path} is named as an output twice: give each output its own file")
+        seen.add(path.resolve())
+        if not path.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+        if path.exists() and not path.is_file():
+            raise InputError(f"cannot write {path}: it is not an ordinary file")
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"{path} is an input, and inputs are never written over: choose another name")
+
+
+def can_write(extension: str) -> bool:
+    registry = default_registry()
+    return any(extension in registry.get("writer", name).extensions for name in registry.names("writer"))
+
+
+def _choose_writer(path: Path, registry: Registry) -> Writer:
+    writers = {name: registry.get("writer", name) for name in registry.names("writer")}
+    fitting = [name for name, writer in writers.items() if path.name.lower().endswith(writer.extensions)]
+    if len(fitting) > 1:
+        raise InputError(f"cannot write {path}: its extension is claimed by both {' and '.join(fitting)}")
+    if not fitting:
+        known = sorted(extension for writer in writers.values() for extension in writer.extensions)
+        raise InputError(f"cannot write {path}: the extension must be one of {', '.join(known)}")
+    return registry.create("writer", fitting[0])
+
+
+def _writer_job(writer: Writer, result: Result) -> Callable[[Path], None]:
+    return lambda path: writer.write(result, path)
+
+
+def _curve_job(result: Result) -> Callable[[Path], None]:
+    rows, title = result.details.get("curve", []), f"{result.method}: size against error"
+    return lambda path: write_curve(rows, "links", ["error"], title, path, len(result.chains.sources))
+
+
+def _json_job(content: Any) -> Callable[[Path], int]:
+    return lambda path: path.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")

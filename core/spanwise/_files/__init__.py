@@ -1,1 +1,0 @@
-"""Choosing readers and writers, and the tables that describe a problem."""

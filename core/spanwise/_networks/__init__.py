@@ -1,0 +1,1 @@
+"""Immutable weighted graphs, however they are stored, and chains of their edges."""

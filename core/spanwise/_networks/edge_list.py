@@ -1,0 +1,218 @@
+"""A network stored edge by edge."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spanwise._networks.grid import Grid
+from spanwise._networks.network import MOST_WEIGHT, Network
+from spanwise._support.arrays import frozen
+from spanwise._support.errors import InputError
+
+if TYPE_CHECKING:
+    from spanwise.kernels import Adjacency
+
+_MOST_CELLS_SHOWN = 100_000_000
+Names = Sequence[Hashable] | np.ndarray
+
+
+class EdgeList(Network):
+    """A network of explicit edges between vertices numbered from 0. Parallel edges and loops are allowed.
+
+    Weights default to 1, and names to the numbers. ``coordinates`` has a row for each vertex; ``grid`` says
+    that they are centres of its cells, so that a site belongs to the cell it lies in.
+    """
+
+    def __init__(
+        self,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        vertex_count: int | None = None,
+        directed: bool = False,
+        vertex_names: Names | None = None,
+        edge_names: Names | None = None,
+        coordinates: ArrayLike | None = None,
+        crs: str | None = None,
+        grid: Grid | None = None,
+        vertex_attributes: Mapping[str, Any] | None = None,
+        edge_attributes: Mapping[str, Any] | None = None,
+        origin: Any = None,
+    ) -> None:
+        self._sources, self._targets = _vertex_numbers(sources), _vertex_numbers(targets)
+        self.edge_count = self.edge_slots = len(self._sources)
+        self._weights = _floats(np.ones(self.edge_count) if weights is None else weights, "edge weights")
+        self._vertex_names, self._edge_names = _names(vertex_names), _names(edge_names)
+        self._coordinates = None if coordinates is None else _floats(coordinates, "coordinates")
+        needed = int(max(self._sources.max(initial=-1), self._targets.max(initial=-1))) + 1
+        by_vertex = [len(table) for table in (self._vertex_names, self._coordinates) if table is not None]
+        self.vertex_count = vertex_count if vertex_count is not None else (by_vertex or [needed])[0]
+        self.directed, self.crs, self.grid, self.origin = directed, crs, grid, origin
+        self.has_coordinates = coordinates is not None
+        self._flat: dict[bool, Adjacency] = {}
+        if needed > self.vertex_count or any(count != self.vertex_count for count in by_vertex):
+            raise InputError(f"the edges, names and coordinates do not all fit {self.vertex_count} vertices")
+        self.vertex_attributes = _columns(vertex_attributes, self.vertex_count, "vertex")
+        self.edge_attributes = _columns(edge_attributes, self.edge_count, "edge")
+        self._check_edges()
+        self._check_coordinates()
+
+    def arguments(self) -> dict[str, Any]:
+        own = ("sources", "targets", "weights", "vertex_names", "edge_names", "coordinates")
+        shared = ("vertex_count", "directed", "crs", "grid", "vertex_attributes", "edge_attributes")
+        return {name: getattr(self, f"_{name}") for name in own} | {name: getattr(self, name) for name in shared}
+
+    def replace(self, **changes: Any) -> EdgeList:
+        """A copy with other values for some of the constructor's arguments."""
+        return EdgeList(**(self.arguments() | {"origin": self.origin} | changes))
+
+    @classmethod
+    def from_names(cls, sources: Names, targets: Names, weights: ArrayLike | None = None, **details: Any) -> EdgeList:
+        """A network whose edges give their ends by name. Other arguments are the constructor's."""
+        if len(sources) != len(targets):
+            raise InputError(f"there are {len(sources)} sources but {len(targets)} targets")
+        arrays = [ends for ends in (sources, targets) if isinstance(ends, np.ndarray)]
+        if len(arrays) == 2 and all(ends.dtype.kind in "iu" for ends in arrays):
+            names, numbers = np.unique(np.concatenate(arrays, dtype=np.int64), return_inverse=True)
+            return cls(numbers[: len(sources)], numbers[len(sources) :], weights, vertex_names=names, **details)
+        seen: dict[Hashable, int] = {}
+        plain = [ends.tolist() if isinstance(ends, np.ndarray) else ends for ends in (sources, targets)]
+        numbered = [[seen.setdefault(name, len(seen)) for name in ends] for ends in plain]
+        return cls(numbered[0], numbered[1], weights, vertex_names=list(seen), **details)
+
+    def edges(self) -> np.ndarray:
+        return np.arange(self.edge_count)
+
+    def ends(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._sources[edges], self._targets[edges]
+
+    def weights(self, edges: np.ndarray) -> np.ndarray:
+        return self._weights[edges]
+
+    def coordinates(self, vertices: np.ndarray) -> np.ndarray:
+        if self._coordinates is None:
+            raise InputError("the vertices of this network have no coordinates")
+        return self._coordinates[vertices]
+
+    def vertex_names(self, vertices: np.ndarray) -> list[Hashable]:
+        return (np.asarray(vertices) if self._vertex_names is None else self._vertex_names[vertices]).tolist()
+
+    def edge_names(self, edges: np.ndarray) -> list[Hashable]:
+        return (np.asarray(edges) if self._edge_names is None else self._edge_names[edges]).tolist()
+
+    def vertex(self, name: Hashable) -> int:
+        try:
+            return self._number_by_name[name]
+        except (KeyError, TypeError):
+            examples = ", ".join(map(repr, self.vertex_names(np.arange(min(3, self.vertex_count)))))
+            raise InputError(f"the network has no vertex {name!r}; its names look like {examples}") from None
+
+    def has_edges(self, edges: np.ndarray) -> np.ndarray:
+        return np.ones(len(edges), bool)
+
+    def components(self) -> np.ndarray:
+        from scipy.sparse import coo_matrix, csgraph
+
+        entries = (np.ones(self.edge_count, bool), (self._sources, self._targets))
+        matrix = coo_matrix(entries, shape=(self.vertex_count, self.vertex_count))
+        return csgraph.connected_components(matrix, directed=False)[1]
+
+    def sample_weights(self) -> np.ndarray:
+        return self._weights[:: 1 + self.edge_count // 4096]
+
+    def flat(self, reverse: bool = False) -> Adjacency:
+        from spanwise.kernels import build_adjacency
+
+        reverse = reverse and self.directed
+        if reverse not in self._flat:
+            tails, heads = (self._targets, self._sources) if reverse else (self._sources, self._targets)
+            self._flat[reverse] = build_adjacency(self.vertex_count, tails, heads, self._weights, self.directed)
+        return self._flat[reverse]
+
+    def edges_between(self, tail: int, head: int) -> np.ndarray:
+        graph = self.flat()
+        slots = slice(graph.first[tail], graph.stop[tail])
+        return graph.edge[slots][graph.head[slots] == head].astype(np.int64)
+
+    def surface(self) -> np.ndarray | None:
+        if self.grid is None or self._coordinates is None or self.grid.height * self.grid.width > _MOST_CELLS_SHOWN:
+            return None
+        # A cell's cost is taken as the mean cost per cell-length of the edges that meet it.
+        a, b, c, d, e, f = self.grid.transform
+        places = np.linalg.solve([[a, b], [d, e]], (self._coordinates[:, :2] - (c, f)).T).T
+        lengths = np.linalg.norm(places[self._sources] - places[self._targets], axis=1)
+        ends, rates = np.r_[self._sources, self._targets], np.tile(self._weights / np.maximum(lengths, 1), 2)
+        totals, degrees = (np.bincount(ends, values, self.vertex_count) for values in (rates, None))
+        surface = np.full((self.grid.height, self.grid.width), np.nan)
+        columns, rows = places.astype(int).T
+        surface[rows, columns] = totals / np.where(degrees, degrees, np.nan)
+        return surface
+
+    @functools.cached_property
+    def _number_by_name(self) -> dict[Hashable, int]:
+        names = self.vertex_names(np.arange(self.vertex_count))
+        return dict(zip(names, range(self.vertex_count), strict=True))
+
+    def _check_edges(self) -> None:
+        by_edge = [table for table in (self._targets, self._weights, self._edge_names) if table is not None]
+        if any(table.shape != (self.edge_count,) for table in by_edge):
+            raise InputError("an edge list needs one source, one target and one weight for each edge")
+        bad = np.flatnonzero(~((self._weights >= 0) & (self._weights <= MOST_WEIGHT)))
+        if len(bad):
+            source, target = self.vertex_names(np.concatenate(self.ends(bad[:1])))
+            others = f" (and {len(bad) - 1:,} more like it)" if len(bad) > 1 else ""
+            raise InputError(
+                f"the edge from {source!r} to {target!r} has weight {self._weights[bad[0]]}{others}: "
+                f"weights must be from 0 to {MOST_WEIGHT:g}, so correct it or leave the edge out"
+            )
+
+    def _check_coordinates(self) -> None:
+        if self._coordinates is None:
+            return
+        if self._coordinates.ndim != 2 or self._coordinates.shape[1] not in (2, 3):
+            raise InputError("coordinates need a row of x, y or x, y, z for each vertex")
+        bad = np.flatnonzero(~(np.abs(self._coordinates) < MOST_WEIGHT**0.5).all(axis=1))
+        if len(bad):
+            raise InputError(
+                f"vertex {self.vertex_names(bad[:1])[0]!r} has a coordinate that is absurd or not a number"
+            )
+
+
+Network._part_class = EdgeList
+
+
+def _vertex_numbers(values: ArrayLike) -> np.ndarray:
+    numbers = np.asarray(values)
+    if numbers.ndim != 1 or (numbers.size and (numbers.dtype.kind not in "iu" or numbers.min() < 0)):
+        raise InputError("the ends of edges must be vertex numbers from 0; for names use EdgeList.from_names")
+    return frozen(numbers, np.int64)
+
+
+def _floats(values: ArrayLike, what: str) -> np.ndarray:
+    try:
+        return frozen(values, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be numbers: {error}") from None
+
+
+def _columns(given: Mapping[str, Any] | None, count: int, what: str) -> dict[str, np.ndarray]:
+    columns = {}
+    for name, values in (given or {}).items():
+        if len(values) != count:
+            raise InputError(f"the {what} attribute {name!r} has {len(values)} values, not {count}")
+        is_plain = isinstance(values, np.ndarray) or all(isinstance(value, int | float) for value in values)
+        columns[name] = frozen(values if is_plain else np.fromiter(values, object, count))
+    return columns
+
+
+def _names(names: Names | None) -> np.ndarray | None:
+    if names is None:
+        return None
+    # NumPy would unpack tuples and coerce mixed types, so anything but an array is held as objects.
+    return frozen(names if isinstance(names, np.ndarray) else np.fromiter(names, object, len(names)))

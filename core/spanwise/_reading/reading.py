@@ -1,0 +1,86 @@
+"""Choosing a reader for a file."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from spanwise._model.problem import Problem, Site
+from spanwise._networks.network import Network
+from spanwise._plugins.options import parameters_of
+from spanwise._plugins.registry import Kind, Registry, default_registry
+from spanwise._reading.site_tables import read_sites
+from spanwise._reading.text import read_head
+from spanwise._support.errors import InputError, PluginError
+
+
+def read(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    registry: Registry | None = None,
+    **options: Any,
+) -> Problem:
+    """Read a network, and any terminals that the file names. ``options`` are the reader's own."""
+    path, registry = Path(path), registry or default_registry()
+    with _in_file(path):
+        name = format or _choose_reader(path, registry)
+        known = parameters_of(registry.get("reader", name))
+        if options.get("directed") is False and "directed" not in known:
+            del options["directed"]
+        if options.get("snap") is None or "snap" not in known:  # Only a reader that places sites needs it.
+            options.pop("snap", None)
+        for option in options.keys() - known.keys():
+            raise InputError(f"the option {option!r} does not apply to this format ({name})")
+        found = registry.create("reader", name, **options).read(path)
+    if not isinstance(found, Network | Problem):
+        raise PluginError(f"the reader {name} returned {found!r:.60}, not a Network or a Problem")
+    problem = found if isinstance(found, Problem) else Problem(found)
+    return attrs.evolve(problem, files=(path, *problem.files))
+
+
+def read_site_file(path: Path, layer: str | None, registry: Registry | None) -> list[tuple[str, Site]]:
+    """The sites of a file, each with the place to cite in a message about it. A file of no other format is a table."""
+    registry = registry or default_registry()
+    claims = _claims(path, "site_reader", registry)
+    if not claims:
+        return read_sites(path)
+    takes_layer = "layer" in parameters_of(registry.get("site_reader", claims[0]))
+    with _in_file(path):
+        sites = registry.create("site_reader", claims[0], **({"layer": layer} if takes_layer else {})).read_sites(path)
+    return [(f"{path}: ", site) for site in sites]
+
+
+def _choose_reader(path: Path, registry: Registry) -> str:
+    claims = _claims(path, "reader", registry)
+    if len(claims) != 1:
+        choices = ", ".join(claims or registry.names("reader"))
+        raise InputError(f"cannot tell the format: name it with --format, one of {choices}")
+    return claims[0]
+
+
+def _claims(path: Path, kind: Kind, registry: Registry) -> list[str]:
+    """The readers with the best claim to a file: by its content before its extension, which for a folder is ``/``."""
+    readers = {name: registry.get(kind, name) for name in registry.names(kind)}
+    head, file_name = read_head(path), re.sub(r"\.(gz|xz|bz2)$", "", path.name.lower()) + "/" * path.is_dir()
+    by_content = [name for name, reader in readers.items() if head and reader.recognises(head)]
+    by_extension = [name for name, reader in readers.items() if file_name.endswith(reader.extensions)]
+    return [name for name in by_content if name in by_extension] or by_content or by_extension
+
+
+@contextmanager
+def _in_file(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: {error.strerror or error}") from error
+    except InputError as error:
+        if str(error).startswith(str(path)):
+            raise
+        raise InputError(f"{path}: {error}") from error

@@ -1,0 +1,59 @@
+"""The table of distances between many sites of a raster, by nested dissection over the workers."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spanwise._context.context import Context
+from spanwise._networks.raster import Raster
+from spanwise.kernels.elimination import Box, Summary, halves, join, summarise
+
+_TILE_CELLS = 1 << 17  # The box of one task.
+_LEAST_SEARCHED_CELLS = 1e8  # Less than this is searched sooner than the kernels compile.
+_MOST_NODES = 12_000  # In one matrix, of 8 bytes for each pair.
+_STAGE = "Measuring between the sites"
+
+
+class _Job(NamedTuple):
+    raster: Raster
+    site_at: np.ndarray
+    node_count: int
+
+
+def pays(raster: Raster, sites: int) -> bool:
+    """Whether dissection beats a search from each site. It depends on the problem alone, as rounding differs."""
+    if len(raster.flat().offset) > 8:  # A knight's move would jump the lines.
+        return False
+    side = min(raster.grid.height, raster.grid.width)
+    return sites * raster.vertex_count > _LEAST_SEARCHED_CELLS and side / 16 < sites < _MOST_NODES - 2 * side
+
+
+def dissected_table(raster: Raster, cells: np.ndarray, context: Context) -> np.ndarray:
+    distinct, site_of = np.unique(cells, return_inverse=True)
+    site_at = np.full(raster.vertex_count, -1, np.int32)
+    site_at[distinct] = np.arange(len(distinct))
+    job = _Job(raster, site_at, raster.vertex_count + len(distinct))
+    tiers: list[list[Box]] = [[(0, raster.grid.height, 0, raster.grid.width)]]
+    while raster.vertex_count > _TILE_CELLS * len(tiers[-1]):
+        tiers.append([half for box in tiers[-1] for half in halves(box)[:2]])
+    summaries = context.map(_summarise_tile, job, tiers.pop(), stage=_STAGE)
+    for boxes in reversed(tiers):
+        summaries = context.map(
+            _join_halves, job, zip(boxes, summaries[::2], summaries[1::2], strict=True), stage=_STAGE
+        )
+    nodes, upper = summaries[0]
+    table = np.minimum(upper, upper.T)
+    np.fill_diagonal(table, 0)
+    rows = np.argsort(nodes)[site_of]
+    return table[np.ix_(rows, rows)]
+
+
+def _summarise_tile(job: _Job, box: Box) -> Summary:
+    return summarise(job.raster.flat(), job.site_at, np.zeros(job.node_count, np.int32), box)
+
+
+def _join_halves(job: _Job, task: tuple[Box, Summary, Summary]) -> Summary:
+    box, one, other = task
+    return join(job.raster.flat(), job.site_at, np.zeros(job.node_count, np.int32), box, halves(box)[2], one, other)
