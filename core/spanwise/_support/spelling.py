@@ -31,9 +31,7 @@ def as_flags(message: str) -> str:
         if value is None or isinstance(value, bool):
             return f"--{'no-' * (value is False)}{flag}"
         words = [f"{key}={item}" for key, item in value.items()] if isinstance(value, dict) else [value]
-        return " ".join(
-            f"--{flag} {shlex.quote(option[3] if isinstance(word, float) else str(word))}" for word in words
-        )
+        return " ".join(f"--{flag} {shlex.quote(str(word))}" for word in words)
 
     return _OPTION.sub(spell, message)
 
