@@ -60,6 +60,7 @@ class Context:
     executor: Any = attrs.field(default=None, converter=_with_cluster)
     _workers: int | None = attrs.field(default=None, validator=attrs.validators.optional(_whole_number_from(1)))
     progress: Progress | None = None
+    check: bool = True  # Whether guarantees are checked, those of a pipeline's stages too.
     _registry: Registry | None = None
     _latest: list[tuple[str, int, int]] = attrs.field(factory=lambda: [("Working", 0, 1)], init=False, eq=False)
 
