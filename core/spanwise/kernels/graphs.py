@@ -45,26 +45,22 @@ Graph = Adjacency | Lattice
 
 
 def arc_slots(graph: Graph, tail: Any) -> tuple[int, int]:
-    """The range of slots that hold the arcs out of a vertex. For kernels only."""
-    raise TypeError("arc_slots can only be called from a kernel")
+    """The range of slots that hold the arcs out of a vertex."""
+    return (_explicit_slots if isinstance(graph, Adjacency) else _implicit_slots)(graph, int(tail))
 
 
 def arc(graph: Graph, tail: Any, slot: int) -> tuple[int, float, int]:
-    """The head, weight and edge number in a slot; an empty slot is a loop of infinite weight.
-
-    For kernels only.
-    """
-    raise TypeError("arc can only be called from a kernel")
+    """The head, weight and edge number in a slot; an empty slot is a loop of infinite weight."""
+    return (_explicit_arc if isinstance(graph, Adjacency) else _implicit_arc)(graph, int(tail), int(slot))
 
 
 def other_end(graph: Graph, edge: int, end: int) -> int:
-    """The vertex that an edge joins to ``end``. For kernels only."""
-    raise TypeError("other_end can only be called from a kernel")
+    """The vertex that an edge joins to ``end``."""
+    return (_explicit_other_end if isinstance(graph, Adjacency) else _implicit_other_end)(graph, int(edge), int(end))
 
 
 def look_ahead(graph: Graph, distance: np.ndarray, tail: Any) -> None:
-    """Have the processor fetch what a walk over the arcs of ``tail`` will read. For kernels only."""
-    raise TypeError("look_ahead can only be called from a kernel")
+    """Have the processor fetch what a walk over the arcs of ``tail`` will read."""
 
 
 def _by_form(stub: Callable[..., Any], explicit: Callable[..., Any], implicit: Callable[..., Any]) -> None:

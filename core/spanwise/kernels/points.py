@@ -58,8 +58,8 @@ def new_arcs(graph: Graph | Cloud) -> Arcs:
 
 
 def list_arcs(graph: Graph | Cloud, tail: Any, arcs: Arcs) -> int:
-    """Fill ``arcs`` with the arcs out of a vertex, and return how many there are. For kernels only."""
-    raise TypeError("list_arcs can only be called from a kernel")
+    """Fill ``arcs`` with the arcs out of a vertex, and return how many there are."""
+    return (_list_near_points if isinstance(graph, Cloud) else _list_slots)(graph, int(tail), arcs)  # type: ignore[operator]
 
 
 @overload(list_arcs, strict=False, jit_options={"_nrt": False, "error_model": "numpy"})

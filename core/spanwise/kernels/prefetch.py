@@ -5,13 +5,20 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
+
+
+def prefetch(array: Any, index: Any) -> None:
+    """Ask for the cache line of ``array[index]``. An index out of range is harmless. Plain Python does nothing."""
+
+
+@overload(prefetch, strict=False, jit_options={"_nrt": False, "forceinline": True})
+def _compile_prefetch(*_: Any) -> Any:
+    return lambda array, index: _instruction(array, index)
 
 
 @intrinsic
-def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Ask for the cache line of ``array[index]``. An index out of range is harmless."""
-
+def _instruction(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
