@@ -8,6 +8,7 @@ import numpy as np
 
 from spanwise import Context
 from spanwise.kernels import Cloud, Rooted, new_arcs
+from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.cable_trench.job import Job, copy_of, lay_out
 from spanwise_plugins.cable_trench.moves import Candidates, State, choose_candidates, sweep
 from spanwise_plugins.cable_trench.slides import slide_forks
@@ -73,4 +74,4 @@ class Annealer:
         count = len(candidates.vertex)
         for _ in range(self._tries if count else 0):
             picks = self._random.permutation(max(count, _FEWEST_MOVES)) % count
-            sweep(state, candidates, picks, edge_cost * (self._random.exponential(heat, len(picks)) - 1e-9))
+            sweep(state, candidates, picks, edge_cost * (self._random.exponential(heat, len(picks)) - IMPROVEMENT))

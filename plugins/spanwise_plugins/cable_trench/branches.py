@@ -8,6 +8,7 @@ import numpy as np
 
 from spanwise import Context
 from spanwise.kernels import Arcs, Cloud, Graph, Lengths, Rooted, heap_pop, heap_push, kernel, list_arcs, new_arcs
+from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.cable_trench.job import Job
 
 _MOST_PASSES = 12
@@ -82,7 +83,7 @@ def _move_branch(graph: Graph | Cloud, arcs: Arcs, growth: _Growth, key: int) ->
     while vertex == key or not growth.load[vertex]:
         saved += growth.trench * tree.trench[vertex] * growth.lengths.trench_factor[vertex]
         vertex = tree.parent[vertex]
-    moved = _attach(graph, arcs, growth, key, float(load), saved * (1 - 1e-9))
+    moved = _attach(graph, arcs, growth, key, float(load), saved * (1 - IMPROVEMENT))
     _add_load(growth, tree.parent[key], load)
     while former >= 0 and not growth.load[former]:
         tree.parent[former], former = -1, tree.parent[former]

@@ -29,7 +29,7 @@ class Job:
         if len(stranded := problem.terminals[labels[problem.terminals] != labels[root]]):
             raise InputError(
                 f"{len(stranded):,} of the vertices, such as {problem.describe(stranded[0])}, are cut off from the "
-                f"root ({network.why_cut_off()}); or name those to be served with --terminals"
+                f"root ({network.why_cut_off()}); or name those to be served with `terminals=`"
             )
         demand = np.zeros(network.vertex_count, np.int64)
         demand[problem.anchors] = 1

@@ -6,8 +6,7 @@ import numpy as np
 
 from spanwise import Context, Network
 from spanwise.search import Search
-
-TIE_BREAK = 1 - 1e-11  # Outweighs rounding, and lengthens no path by enough for a check to see.
+from spanwise.tolerances import TIE_BREAK
 
 
 def shared_shortest_paths(
@@ -16,7 +15,7 @@ def shared_shortest_paths(
     """The edges of a shortest path for each pair. Among equal paths, one along earlier ones is taken."""
     search = Search(network)
     steering = search.new_steering()
-    steering.factor[1] = TIE_BREAK
+    steering.factor[1] = 1 - TIE_BREAK
     # Paths from one origin come from one tree, so they share their way out as well.
     for origin in context.track(list(dict.fromkeys(origins.tolist())), "Routing pairs"):
         targets = destinations[origins == origin]

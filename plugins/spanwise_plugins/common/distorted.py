@@ -27,7 +27,9 @@ class Distorted:
 
     def __attrs_post_init__(self) -> None:
         if self.distortion is not None and (not callable(self.distortion) or self.additive or self.stretch != 1):
-            raise InputError("distortion must be a function of the distance, given instead of stretch and additive")
+            raise InputError(
+                "`distortion` must be a function of the distance, given instead of `stretch` and `additive`"
+            )
 
     @property
     def bound(self) -> Distortion:

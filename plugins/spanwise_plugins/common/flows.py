@@ -6,8 +6,8 @@ import numpy as np
 
 from spanwise import Network
 from spanwise.search import Search
+from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.milp import Model
-from spanwise_plugins.common.rounding import ROUNDING
 
 NO_LIMIT = 1e300  # Finite, so that a pair with this limit still counts as asked for.
 

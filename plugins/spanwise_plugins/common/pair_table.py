@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common import pair_kernels
 from spanwise_plugins.common.pair_kernels import DETOUR, STEPS, VIOLATIONS, PairState
-from spanwise_plugins.common.rounding import ROUNDING
 
 
 class PairTable:

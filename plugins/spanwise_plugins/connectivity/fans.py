@@ -85,5 +85,5 @@ def _too_few(problem: Problem, paths: DisjointPaths, need: _Need, k: int) -> Inp
     count, target = min((paths.find(need.source, targets[[at]], True, k)[0], targets[at]) for at in range(len(targets)))
     return InputError(
         f"the input has only {count} vertex-disjoint path{'s' * (count != 1)} between "
-        f"{problem.describe(need.source)!r} and {problem.describe(target)!r}, not {k}: lower --k, or leave one out"
+        f"{problem.describe(need.source)!r} and {problem.describe(target)!r}, not {k}: lower `k`, or leave one out"
     )

@@ -94,7 +94,7 @@ def _flow_shares(cover: Cover, thin: np.ndarray, context: Context) -> np.ndarray
     if variables > _MOST_LP_VARIABLES or len(demands) * len(cover.edges) > _MOST_ARCS_SCANNED:
         raise InputError(
             f"the flow LP is too large, with {len(demands):,} thin arcs to cover and about {variables:,.0f} variables: "
-            "use --thin keep, or a larger --beta to leave fewer arcs thin"
+            'use `thin="keep"`, or a larger `beta` to leave fewer arcs thin'
         )
     model = Model(len(demands), context)
     shares = model.variables(1.0 * ~cover.kept)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from spanwise import Context, EdgeList, Network
+from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.growing import GrowingGraph
 from spanwise_plugins.common.parallels import lightest_of_parallels
-from spanwise_plugins.common.rounding import ROUNDING
 
 
 class Cover(GrowingGraph):

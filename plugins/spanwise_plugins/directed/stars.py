@@ -60,8 +60,8 @@ def choose_stars(cover: Cover, selection: str, refine: bool, context: Context) -
     """Take stars for as long as one covers more arcs than it adds."""
     if len(cover.weights) and np.ptp(cover.weights):
         raise InputError(
-            "stars needs equal weights, because a star's depth must suit every arc that it covers: add --unweighted, "
-            "or choose another algorithm"
+            "stars needs equal weights, because a star's depth must suit every arc that it covers: add "
+            "`unweighted=True`, or choose another algorithm"
         )
     stars, taken, random = _Stars(cover, refine), 0, context.random()
     if selection == "uniform":

@@ -10,7 +10,7 @@ import numpy as np
 from spanwise import Context, Distortion, Network, Problem, collapse
 from spanwise.kernels import Graph, kernel, other_end
 from spanwise.search import Route, Search, distance_table
-from spanwise_plugins.common.corridors import TIE_BREAK
+from spanwise.tolerances import IMPROVEMENT, TIE_BREAK
 
 Link = tuple[int, int]
 
@@ -18,6 +18,7 @@ _ALL_VERTICES_UP_TO = 120
 _JUNCTIONS_PER_TERMINAL = 4
 _MOST_JUNCTIONS = 2000
 _MOST_EDGES_SEARCHED = 4e8  # Beyond this, junctions are measured along the terminals' shortest paths only.
+_DECIMALS = round(-np.log10(IMPROVEMENT))
 
 
 @attrs.frozen(eq=False)
@@ -89,7 +90,7 @@ class Closure:
 
     def rounded(self, lengths: np.ndarray) -> np.ndarray:
         """Lengths to sort by, such that equal ones tie however their sums were rounded."""
-        return (lengths / (self.direct[np.isfinite(self.direct)].max() or 1.0)).round(9)
+        return (lengths / (self.direct[np.isfinite(self.direct)].max() or 1.0)).round(_DECIMALS)
 
     def routes(self, links: Iterable[Link], context: Context) -> list[Route]:
         return shortest_routes(
@@ -114,7 +115,7 @@ def _shortest_paths(problem: Problem, context: Context) -> tuple[np.ndarray, np.
     asked = ~np.isnan(problem.demand())
     search, traffic = Search(network), np.zeros(network.edge_slots, np.int32)
     steering = search.new_steering()
-    steering.factor[1] = TIE_BREAK  # Tied paths share their way, and so make fewer forks.
+    steering.factor[1] = 1 - TIE_BREAK  # Tied paths share their way, and so make fewer forks.
     for origin in context.track(range(len(terminals)), "Finding shortest paths"):
         targets = terminals[asked[origin] & (network.directed | (np.arange(len(terminals)) > origin))]
         if len(targets):

@@ -7,10 +7,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from spanwise.kernels import kernel
+from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.pair_table import PairTable
-from spanwise_plugins.common.rounding import ROUNDING
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.condense import bypass_adds_no_arc
+
+_DECIMALS = round(-np.log10(ROUNDING))
 
 
 class Design:
@@ -87,7 +89,7 @@ class Design:
 
     def cost_of_removing(self, link: Link) -> float:
         """The growth of the error, rounded so that ties do not depend on the unit of length; infinite if needed."""
-        return round(self.table.cost_of_removing(self.handles[link]), 12)
+        return round(self.table.cost_of_removing(self.handles[link]), _DECIMALS)
 
     def bypass_junctions(self, nodes: Iterable[int]) -> None:
         """Bypass each of some junctions, and then its neighbours, where that adds no link."""
@@ -125,7 +127,7 @@ class Design:
             saved,
         )
         both_ways = 1 if self.directed else 2
-        return both_ways * served, (both_ways * saved).round(12)
+        return both_ways * served, (both_ways * saved).round(_DECIMALS)
 
     def _note(self, link: Link) -> None:
         self.edits += 1

@@ -9,6 +9,7 @@ import numpy as np
 from spanwise import EdgeList
 from spanwise.kernels import Adjacency, kernel
 from spanwise.search import distance_table
+from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.reduction.closure import Closure, Link
 
 _MOST_LABELS = 4_000_000  # Pairs times nodes. Beyond it the weightiest pairs stand for all, which weakens the bound.
@@ -36,9 +37,9 @@ class DualAscent:
     def solve(self, link_cost: float) -> tuple[float, list[Link]]:
         """The bound, and the links whose cost it has used up. Those give every pair a path."""
         slack = np.full(len(self._links), float(link_cost))
-        raised = _ascend(self._inward, self._distance, self._pairs, self._weights, slack, 1e-9 * link_cost)
+        raised = _ascend(self._inward, self._distance, self._pairs, self._weights, slack, IMPROVEMENT * link_cost)
         return self._shortest + raised, [
-            link for link, left in zip(self._links, slack, strict=True) if left <= 1e-9 * link_cost
+            link for link, left in zip(self._links, slack, strict=True) if left <= IMPROVEMENT * link_cost
         ]
 
 

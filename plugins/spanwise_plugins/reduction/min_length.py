@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanwise import Context, InputError
+from spanwise.tolerances import TIE_BREAK
 from spanwise_plugins.common.forests import spanning_forest
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.design import Design
@@ -20,7 +21,6 @@ _LEAST_RISE, _MOST_RISE = 1.05, 1.5
 _FIRST_COST = 1e-3  # Of the error, for all links together: the paper's 1 would depend on the unit of length.
 _LEEWAY, _TEMPERATURE = 0.3, 0.15
 _MOST_NODES_FOR_A_FULL_BOUND = 40
-_SLACK = 1e-11
 
 
 class Goal(NamedTuple):
@@ -36,7 +36,7 @@ class Curve:
 
     def note(self, design: Design, link_cost: float) -> None:
         known = self._best.get(len(design), (np.inf,))[0]
-        if not design.table.violations and design.table.detour - 1 < known - _SLACK:
+        if not design.table.violations and design.table.detour - 1 < known - TIE_BREAK:
             # Summed afresh: the table's running total drifts.
             counted = design.importance > 0
             longer = design.table.distances[counted] - design.closure.direct[counted]
@@ -50,7 +50,7 @@ class Curve:
         """Error, links and the cost per link that found them, smallest first, each with less error than the last."""
         points: list[tuple[float, list[Link], float]] = []
         for size in sorted(self._best):
-            if not points or self._best[size][0] < points[-1][0] - _SLACK:
+            if not points or self._best[size][0] < points[-1][0] - TIE_BREAK:
                 points.append(self._best[size])
         return points
 
@@ -58,7 +58,7 @@ class Curve:
         """The smallest within the error, or the most exact within the budget; or else the nearest to the goal."""
         points = self.points()
         if goal.max_error is not None:
-            return next((point for point in points if point[0] <= goal.max_error + _SLACK), points[-1])
+            return next((point for point in points if point[0] <= goal.max_error + TIE_BREAK), points[-1])
         return next((point for point in reversed(points) if len(point[1]) <= (goal.max_links or 0)), points[0])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from spanwise import Context
 from spanwise.kernels import kernel
-from spanwise_plugins.common.rounding import ROUNDING
+from spanwise.tolerances import ROUNDING
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.design import Design
 from spanwise_plugins.reduction.moves import Moves, move_count

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from spanwise.tolerances import CHECK
 from spanwise_plugins.common.forests import spanning_forest
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.design import Design
@@ -98,7 +99,7 @@ class Moves:
     def _make_junction(self, link: Link, node: int) -> Link | None:
         """Choose a vertex on the way along a link, and lead through it every link that passes by."""
         design, lengths = self.design, self._lengths
-        leeway = 1 + 1e-9 + self._leeway * self._random.random() ** 2
+        leeway = 1 + CHECK + self._leeway * self._random.random() ** 2
         on_the_way = np.flatnonzero(lengths[link[0]] + lengths[:, link[1]] <= leeway * lengths[link])
         hub = self._pick(on_the_way.tolist())
         tails, heads = np.array(list(design.handles)).T

@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from spanwise import Context, Distortion, Problem
+from spanwise.tolerances import TIE_BREAK
 from spanwise_plugins.common.flows import NO_LIMIT, FlowArcs
 from spanwise_plugins.common.milp import Model, refuse_if_large
-from spanwise_plugins.common.rounding import ROUNDING
 from spanwise_plugins.spanners.subset_search import light_spanner
 
 _SAMPLED_PAIRS = 8
 _FIRST_PAIRS_PER_TERMINAL = 3
-_INSTEAD = "gss --minimize weight"
+_INSTEAD = 'gss with `minimize="weight"`'
 
 
 class Demand(NamedTuple):
@@ -122,7 +122,7 @@ class FlowModel:
     def _failed_pairs(self, demand: Demand, layer: np.ndarray) -> np.ndarray:
         """Rows of origin and destination positions, nearest first."""
         problem = demand.problem
-        is_over = problem.restricted(layer).distances(self._context.quiet()) > demand.limits * (1 + 10 * ROUNDING)
+        is_over = problem.restricted(layer).distances(self._context.quiet()) > demand.limits * (1 + TIE_BREAK)
         pairs = np.argwhere(is_over if problem.network.directed or self._rooted else np.triu(is_over))
         return pairs[np.argsort(problem.distances()[tuple(pairs.T)], kind="stable")]
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from spanwise import Context, Network
+from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.growing import GrowingGraph
-from spanwise_plugins.common.rounding import ROUNDING
 
 
 def greedy_edges(network: Network, stretch: float, context: Context) -> np.ndarray:

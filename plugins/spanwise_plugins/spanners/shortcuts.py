@@ -10,6 +10,7 @@ import numpy as np
 from spanwise import Context
 from spanwise.kernels import Steering
 from spanwise.search import Route, Search
+from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.spanners.subset_builder import SubsetBuilder
 
 _CANDIDATES_PER_LINK = 2.5
@@ -39,7 +40,7 @@ def add_shortcuts(builder: SubsetBuilder, allowance: int, context: Context) -> N
         links, detour = len(draft.pieces), draft.table.detour
         draft.add(route)
         saving = (detour - draft.table.detour) / max(len(draft.pieces) - links, 1)
-        if saving < 1e-9 or len(draft.pieces) > most_links:
+        if saving < IMPROVEMENT or len(draft.pieces) > most_links:
             draft.undo()
         elif queue and -saving > queue[0][0]:
             draft.undo()

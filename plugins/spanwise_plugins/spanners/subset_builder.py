@@ -10,8 +10,8 @@ import numpy as np
 from spanwise import Context, Problem
 from spanwise.kernels import Steering
 from spanwise.search import Search
+from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.draft import Draft
-from spanwise_plugins.common.rounding import ROUNDING
 
 _PAIRS_PER_SCAN = 4096
 _NEAR_TERMINALS = 20

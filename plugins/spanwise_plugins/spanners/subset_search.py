@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from spanwise import Context, Problem
+from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.common.draft import KEPT, Piece
 from spanwise_plugins.spanners.subset_builder import SubsetBuilder
 
@@ -90,7 +91,7 @@ class _LocalSearch:
             temperature = 0 if self._counts_links else _TEMPERATURE * (1 - spent)
             self._attempt(self._rebuild_part, self._random.exponential(temperature))
             failures += 1
-            if self._score() < best_score - 1e-9:
+            if self._score() < best_score - IMPROVEMENT:
                 best, best_score, failures = list(draft.pieces.values()), self._score(), 0
         draft.restore(best)
 
@@ -109,7 +110,9 @@ class _LocalSearch:
         if move() and not draft.table.violations:
             draft.tidy(draft.touched())
             self._drop(self._pieces_near(draft.touched()))
-            if self._score() < score + allowed_loss - 1e-9 and not (self._counts_links and len(draft.pieces) > links):
+            if self._score() < score + allowed_loss - IMPROVEMENT and not (
+                self._counts_links and len(draft.pieces) > links
+            ):
                 draft.commit()
                 return True
         draft.undo()

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spanwise.kernels import Adjacency, Workspace, dijkstra, find_set, heap_pop, heap_push, kernel
+from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.steiner.crossings import Crossings, meld
 from spanwise_plugins.steiner.trees import Tree, bases_of, boundary_edges
 
@@ -186,7 +187,7 @@ def _try_move(
         if one != other:
             move.group[one], move.taken[joined] = other, bridge
             cost, joined = cost + length, joined + 1
-    if joined == pieces and cost < saved * (1 - 1e-9):
+    if joined == pieces and cost < saved * (1 - IMPROVEMENT):
         _apply_unless_clashing(graph, tree, regions, move, cut, pieces)
     for vertex in move.freed[:freed]:
         move.distance[vertex] = np.inf

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from spanwise.kernels import Adjacency, kernel
+from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.steiner.bottlenecks import Bottlenecks, bottlenecks, heaviest_between
 from spanwise_plugins.steiner.trees import Tree
 
@@ -54,7 +55,7 @@ def _mark_gains(graph: Adjacency, position: np.ndarray, line: Bottlenecks, chose
                 way_back, way_back_rank = spokes[index], -1
             else:
                 way_back, way_back_rank = heavier, heavier_rank
-        is_free = gain > 1e-9 * spokes[0]
+        is_free = gain > IMPROVEMENT * spokes[0]
         for rank in ranks[:displaced]:
             is_free &= not claimed[rank]
         if is_free:

@@ -9,6 +9,7 @@ import numpy as np
 
 from spanwise import Context
 from spanwise.kernels import Adjacency, new_workspace
+from spanwise.tolerances import ROUNDING
 from spanwise_plugins.steiner.construct import grow
 from spanwise_plugins.steiner.exchange import exchange_paths
 from spanwise_plugins.steiner.insertion import insert_vertices
@@ -76,7 +77,7 @@ class TreeSearch:
                 )
                 if (chosen != (tree.position >= 0)).any():
                     tree = min(span(graph, is_terminal, chosen, root), tree, key=_cost)
-            if tree.cost >= before * (1 - 1e-12) or time.monotonic() > self._deadline:
+            if tree.cost >= before * (1 - ROUNDING) or time.monotonic() > self._deadline:
                 break
         return tree
 
@@ -96,7 +97,7 @@ def best_tree(instance: Instance, context: Context, deadline: float = np.inf, bo
     """The edges of the lightest tree found by the deadline, or with a fixed effort if there is none."""
 
     def is_proved(pool: list[Found]) -> bool:
-        return pool[0].cost - instance.step <= bound * (1 + 1e-12)
+        return pool[0].cost - instance.step <= bound * (1 + ROUNDING)
 
     starts = int(np.clip(_EDGES_SEARCHED // len(instance.weights), 2, _MOST_STARTS))
     pool = _select(context.map(_first_start, (instance, context.seed, deadline), range(starts), stage="Growing trees"))

@@ -8,6 +8,7 @@ import numpy as np
 
 from spanwise import collapse, prune
 from spanwise.kernels import dijkstra, kernel, new_workspace
+from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.forests import spanning_forest
 from spanwise_plugins.common.parallels import lightest_of_parallels
 from spanwise_plugins.steiner.bottlenecks import Bottlenecks, bottlenecks, heaviest_between
@@ -103,7 +104,7 @@ def _short_edges(instance: Instance) -> np.ndarray:
     line = bottlenecks(len(terminals), region[tails[order]], region[heads[order]], lengths[order])
     legs = np.maximum(work.distance[instance.tails], work.distance[instance.heads])
     _raise_to_bottleneck(line, line.place[region[instance.tails]], line.place[region[instance.heads]], legs)
-    return np.flatnonzero((instance.weights <= legs * (1 + 1e-12)) & (legs < np.inf))
+    return np.flatnonzero((instance.weights <= legs * (1 + ROUNDING)) & (legs < np.inf))
 
 
 @kernel(allocates=False)
