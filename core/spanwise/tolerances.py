@@ -15,4 +15,4 @@ IMPROVEMENT = 1e-9
 """The least gain for which a local search makes a move."""
 
 PROOF = 1e-9
-"""The widest gap between a cost and its lower bound at which the cost is called optimal."""
+"""The widest gap between a cost and its lower bound at which the cost is called optimal. Whole weights allow none."""

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import spanwise
 from spanwise import sparsify
+from spanwise_plugins.common.precision import Precision
 from spanwise_plugins.steiner import cut_model, dual_ascent, solver, subset_program
 from spanwise_plugins.steiner.instance import Instance
 from support import cases, random_case, rows_of
@@ -60,7 +61,7 @@ def test_the_dynamic_program_and_the_cut_model_agree_with_brute_force(seed):
     arcs = dual_ascent.useful_arcs(instance, ascent, np.inf)
     for tree, bound in (
         subset_program.solve_by_subsets(instance, np.inf, context),
-        cut_model.solve_by_cuts(instance, ascent, arcs, np.inf, np.inf, context),
+        cut_model.solve_by_cuts(instance, ascent, arcs, np.inf, Precision(), np.inf, context),
     ):
         assert case.weight(tree) == pytest.approx(bound) == lightest_by_brute_force(case)
 

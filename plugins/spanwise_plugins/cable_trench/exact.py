@@ -12,6 +12,7 @@ from spanwise_plugins.cable_trench.job import Job
 from spanwise_plugins.cable_trench.search import searched_tree
 from spanwise_plugins.common.forests import forest_of
 from spanwise_plugins.common.milp import Model, proof, refuse_if_large
+from spanwise_plugins.common.precision import Precision
 
 
 def exact_tree(job: Job, deadline: float, context: Context) -> Selection:
@@ -30,7 +31,8 @@ def exact_tree(job: Job, deadline: float, context: Context) -> Selection:
     )
     cable_costs = job.cable * weights * lengths.cable_factor[heads]
 
-    model, vertices = Model(cost, context), np.arange(job.size)
+    precision = Precision.of(np.r_[trench_costs, cable_costs], cost)
+    model, vertices = Model(cost, context, precision, cost), np.arange(job.size)
     dug = model.variables(trench_costs, integer=True)
     model.constrain(job.size, (heads, dug, 1), upper=1)
     flows = []
@@ -41,8 +43,9 @@ def exact_tree(job: Job, deadline: float, context: Context) -> Selection:
         model.at_most(flows[-1], dug)
     solution = model.solve(deadline, (dug, np.isin(edges, best) & (start.edge[heads] == edges)))
     if solution.values is not None:
-        used = solution.values[dug] > 0.5
-        found = trench_costs @ used + cable_costs @ solution.values[flows].round().sum(axis=0)
-        if found < cost:  # Edges that cost nothing may be dug for no cable.
+        load = solution.values[flows].round().sum(axis=0)
+        used = load > 0
+        found = trench_costs @ used + cable_costs @ load
+        if found < cost:  # Cables may also run in rings, apart from the tree.
             best, cost = prune(network, forest_of(network, edges[used]), ends), float(found)
-    return Selection(best, details=proof(cost, solution.bound))
+    return Selection(best, details=proof(cost, precision.tightened(solution.bound, cost)))

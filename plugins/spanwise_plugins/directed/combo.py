@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from spanwise import Context, InputError
+from spanwise import Context, InputError, SpanwiseError
 from spanwise.kernels import kernel
 from spanwise.search import Search
 from spanwise_plugins.directed.cover import Cover
@@ -102,5 +102,6 @@ def _flow_shares(cover: Cover, thin: np.ndarray, context: Context) -> np.ndarray
         usable = arcs.usable(*demand)
         arcs.add_flow(model, shares[usable], usable, *demand)
     values = model.solve().values
-    assert values is not None  # Every arc can carry its own unit.
+    if values is None:  # Every arc can carry its own unit, so the fault is the solver's.
+        raise SpanwiseError('HiGHS found no solution of the flow LP: use `thin="keep"`')
     return values[shares]

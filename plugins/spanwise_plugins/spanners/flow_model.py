@@ -16,6 +16,7 @@ from spanwise import Context, Distortion, Problem
 from spanwise.tolerances import TIE_BREAK
 from spanwise_plugins.common.flows import NO_LIMIT, FlowArcs
 from spanwise_plugins.common.milp import Model, refuse_if_large
+from spanwise_plugins.common.precision import Precision
 from spanwise_plugins.spanners.subset_search import light_spanner
 
 _SAMPLED_PAIRS = 8
@@ -88,15 +89,19 @@ class FlowModel:
     def solve(self, start: list[np.ndarray], deadline: float) -> tuple[list[np.ndarray], float]:
         """The best layers found, which are ``start`` at worst, and a lower bound on the cost of any."""
         best, bound, edges = start, 0.0, self._arcs.edges
-        model = Model(self._cost(start), self._context)
-        kept = model.variables([demand.step * self._costs for demand in self._demands], integer=True)
+        costs = np.array([demand.step * self._costs for demand in self._demands])
+        known_cost = self._cost(self._repaired(start))  # A start may pass a check, yet be a hair over a limit.
+        precision = Precision.of(costs, known_cost)
+        model = Model(known_cost, self._context, precision, known_cost)
+        kept = model.variables(costs, integer=True)
         model.at_most(kept[1:], kept[:-1])
         gates = self._one_way_gates(model, kept) if self._rooted else kept
         layers = [edges[:0] for _ in self._demands]
-        while bound < self._cost(best) * (1 - 1e-9):
+        while precision.tightened(bound, self._cost(best)) < self._cost(best):
             failed = [self._failed_pairs(demand, layer) for demand, layer in zip(self._demands, layers, strict=True)]
             if not any(map(len, failed)):
-                return min(layers, best, key=self._cost), bound
+                best = min(layers, best, key=self._cost)
+                break
             for level, pairs in enumerate(failed):
                 self._add_pairs(model, gates[level], kept[level], level, pairs, layers[level])
             solution = model.solve(deadline, (kept, np.array([np.isin(edges, layer) for layer in best])))
@@ -106,7 +111,7 @@ class FlowModel:
                 best = min(best, self._repaired(layers), key=self._cost)
             if not solution.finished:
                 break
-        return best, bound
+        return best, precision.tightened(bound, self._cost(best))
 
     def _cost(self, layers: list[np.ndarray]) -> float:
         totals = (self._costs[self._arcs.edges.searchsorted(layer)].sum() for layer in layers)
@@ -133,7 +138,7 @@ class FlowModel:
         terminals = demand.problem.terminals
         for first, second in pairs[: _FIRST_PAIRS_PER_TERMINAL * len(terminals)].tolist():
             limit = demand.limits[first, second]
-            usable = arcs.usable(terminals[first], terminals[second], limit)
+            usable = arcs.usable(terminals[first], terminals[second], limit * (1 + TIE_BREAK))
             if (level, first, second) in self._modelled:
                 # The solver's tolerance let a path through that is a hair too long: ask for one more edge.
                 unused = np.unique(arcs.position[usable][~np.isin(arcs.edges[arcs.position[usable]], layer)])

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 
 from spanwise import Context
-from spanwise_plugins.common.milp import Model
+from spanwise_plugins.common.milp import INTEGRALITY, Model
+from spanwise_plugins.common.precision import Precision
 from spanwise_plugins.steiner.dual_ascent import Ascent
 from spanwise_plugins.steiner.instance import Instance
 from spanwise_plugins.steiner.trees import span
@@ -18,20 +19,26 @@ _NESTED_CUTS = 4
 
 
 def solve_by_cuts(
-    instance: Instance, ascent: Ascent, usable: np.ndarray, to_beat: float, deadline: float, context: Context
+    instance: Instance,
+    ascent: Ascent,
+    usable: np.ndarray,
+    ceiling: float,
+    precision: Precision,
+    deadline: float,
+    context: Context,
 ) -> tuple[np.ndarray | None, float]:
-    """The lightest tree of the usable arcs, or None, and a lower bound: infinite if none is under ``to_beat``."""
+    """The lightest tree of the usable arcs, or None, and a lower bound: infinite if all are above ``ceiling``."""
     arcs, root = np.flatnonzero(usable), ascent.root
     edges = arcs % len(instance.weights)
     tails, heads = np.r_[instance.tails, instance.heads][arcs], np.r_[instance.heads, instance.tails][arcs]
-    model = Model(ascent.bound, context)
+    model = Model(ascent.bound, context, precision)
     used = model.variables(instance.weights[edges])
     _add_degree_rows(model, instance, root, used, tails, heads, edges)
     bound, is_integer = ascent.bound, False
     while True:
         solution = model.solve(deadline)
         bound = max(bound, solution.bound)
-        if bound >= to_beat:
+        if bound > ceiling or bound == np.inf:
             return None, np.inf
         if solution.values is None:
             return None, bound
@@ -42,7 +49,7 @@ def solve_by_cuts(
         if cuts:
             rows = np.repeat(np.arange(len(cuts)), [len(cut) for cut in cuts])
             model.constrain(len(cuts), (rows, used[np.concatenate(cuts)], 1), lower=1)
-        elif is_integer or np.abs(values - values.round()).max() < 1e-6:
+        elif is_integer or np.abs(values - values.round()).max() < INTEGRALITY:
             chosen = instance.vertices_of(edges[values > 0.5])
             return span(instance.graph, instance.is_terminal, chosen, root).edges, bound
         else:

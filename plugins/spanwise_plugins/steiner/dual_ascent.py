@@ -28,11 +28,7 @@ class Ascent(NamedTuple):
 def affordable_bound(instance: Instance) -> float | None:
     """A lower bound on every tree's weight, if it takes no more than a fraction of a second."""
     ascent = ascend(instance, instance.terminals[0], _AFFORDABLE_STEPS)
-    return rounded_up(instance, ascent.bound) if ascent.finished else None
-
-
-def rounded_up(instance: Instance, bound: float) -> float:
-    return float(np.ceil(bound - 1e-6 - 1e-12 * abs(bound))) if instance.step else bound
+    return ascent.bound if ascent.finished else None
 
 
 def ascend(instance: Instance, root: int, most_steps: int) -> Ascent:
@@ -44,14 +40,14 @@ def ascend(instance: Instance, root: int, most_steps: int) -> Ascent:
     return Ascent(root, bound, slack, finished)
 
 
-def useful_arcs(instance: Instance, ascent: Ascent, below: float) -> np.ndarray:
-    """A mask of the arcs that a tree lighter than ``below`` might use: one lies on a path from the root to a
+def useful_arcs(instance: Instance, ascent: Ascent, at_most: float) -> np.ndarray:
+    """A mask of the arcs that a tree of weight ``at_most`` might use: one lies on a path from the root to a
     terminal, and the tree weighs at least the bound plus that path's slack."""
     tails, heads = np.r_[instance.tails, instance.heads], np.r_[instance.heads, instance.tails]
     network = EdgeList(tails, heads, ascent.slack, vertex_count=instance.size, directed=True)
     leaves = instance.terminals[instance.terminals != ascent.root]
     least = Search(network).run(ascent.root)[tails] + ascent.slack + Search(network, reverse=True).run(leaves)[heads]
-    return (ascent.bound + least < below) & (heads != ascent.root)
+    return (ascent.bound + least <= at_most) & (least < np.inf) & (heads != ascent.root)
 
 
 @kernel

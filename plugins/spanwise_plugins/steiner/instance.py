@@ -39,12 +39,6 @@ class Instance:
     def graph(self) -> Adjacency:
         return build_adjacency(self.size, self.tails, self.heads, self.weights)
 
-    @functools.cached_property
-    def step(self) -> float:
-        """The least by which one tree can be lighter than another: 1 for whole weights, else next to nothing."""
-        total = float(self.weights.sum())
-        return 1 - 1e-6 if total < 1e15 and not (self.weights % 1).any() else 0.0
-
     def part(self, edges: np.ndarray) -> Instance:
         return Instance.of(self.tails[edges], self.heads[edges], self.weights[edges], self.terminals)
 

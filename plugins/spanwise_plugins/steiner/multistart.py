@@ -97,7 +97,7 @@ def best_tree(instance: Instance, context: Context, deadline: float = np.inf, bo
     """The edges of the lightest tree found by the deadline, or with a fixed effort if there is none."""
 
     def is_proved(pool: list[Found]) -> bool:
-        return pool[0].cost - instance.step <= bound * (1 + ROUNDING)
+        return pool[0].cost <= bound * (1 + ROUNDING)
 
     starts = int(np.clip(_EDGES_SEARCHED // len(instance.weights), 2, _MOST_STARTS))
     pool = _select(context.map(_first_start, (instance, context.seed, deadline), range(starts), stage="Growing trees"))

@@ -10,6 +10,7 @@ from spanwise import Context, Problem, Selection, prune
 from spanwise.search import Search
 from spanwise_plugins.common.deadlines import deadline_after
 from spanwise_plugins.common.forests import forest_of
+from spanwise_plugins.common.precision import Precision
 from spanwise_plugins.steiner import construct
 
 _MOST_CELLS = 250_000  # On a larger raster the local search keeps to this many cells around some first trees.
@@ -59,7 +60,10 @@ def _reduce_and_solve(problem: Problem, algorithm: str, deadline: float, context
     kept = prune(network, edges[reduced.expand(tree)], problem.terminals)
     if bound is None or not is_whole:
         return Selection(kept)
-    return Selection(kept, details=proof(float(problem.costs(kept).sum()), bound + reduced.fixed_weight))
+    # The fixed edges are left out of the comparison, as their weight could drown the gap.
+    rest, cost = float(instance.weights[tree].sum()), float(problem.costs(kept).sum())
+    gap = rest - Precision.of(instance.weights, rest).tightened(bound, rest)
+    return Selection(kept, details=proof(cost, cost - gap))
 
 
 def _corridor(problem: Problem, context: Context) -> np.ndarray:
