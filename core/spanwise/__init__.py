@@ -2,26 +2,28 @@
 
     result = spanwise.sparsify(graph, "gss", terminals=[0, 5, 9], weight="cost", stretch=1.5)
 
-The names here and in `spanwise.search`, `spanwise.kernels`, `spanwise.tables`, `spanwise.testing` and
- `spanwise.hookspecs` are
-the public interface. Packages that start with an underscore may change.
+Start with ``help(spanwise.sparsify)`` and ``help(spanwise.methods)``. The names here and in the modules `methods`,
+`search`, `kernels`, `tables`, `testing`, `tolerances` and `hookspecs` are the public interface. Packages that start
+with an underscore may change.
 """
 
 import logging as _logging
 
+from spanwise import methods, tolerances
 from spanwise._archive.archive import load
+from spanwise._compose.api import evaluate, sparsify, sparsify_levels
+from spanwise._compose.by_level import ByLevel
 from spanwise._compose.comparison import compare, sweep
 from spanwise._compose.judging import as_result
-from spanwise._compose.pipeline import ByLevel, Pipeline
+from spanwise._compose.pipeline import Pipeline
 from spanwise._context.context import Context
-from spanwise._engine.api import evaluate, sparsify
 from spanwise._engine.solve import solve
 from spanwise._exports.curves import save_figure
-from spanwise._levels.engine import sparsify_levels
-from spanwise._levels.tiers import Tiers
+from spanwise._levels.tiers import Tier, Tiers
 from spanwise._model.comparison import Comparison
 from spanwise._model.guarantee import Distortion, Guarantee
-from spanwise._model.problem import Problem, Site, Terminal
+from spanwise._model.levels import Levels
+from spanwise._model.problem import Pairs, Prices, Problem, Site, Terminal
 from spanwise._model.result import Evaluation, Link, Result
 from spanwise._networks.chains import Chains, collapse
 from spanwise._networks.edge_list import EdgeList
@@ -41,15 +43,16 @@ from spanwise._plugins.protocols import (
     SiteReader,
     Sparsifier,
     Strategy,
-    Traits,
     Writer,
 )
 from spanwise._plugins.registry import Registry
+from spanwise._plugins.traits import EvaluatorTraits, MergeTraits, Traits
 from spanwise._reading.inputs import as_problem
 from spanwise._reading.reading import read
 from spanwise._support.crs import ground_lengths, is_geographic, reproject
 from spanwise._support.errors import GuaranteeError, InputError, MissingExtraError, PluginError, SpanwiseError
 from spanwise._support.extras import require
+from spanwise._support.keys import Key
 from spanwise._support.memory import require_memory
 from spanwise.hookspecs import hookimpl
 
@@ -64,18 +67,24 @@ __all__ = [
     "EdgeList",
     "Evaluation",
     "Evaluator",
+    "EvaluatorTraits",
     "Grid",
     "Guarantee",
     "GuaranteeError",
     "InputError",
+    "Key",
+    "Levels",
     "Link",
     "MergeOperator",
+    "MergeTraits",
     "MissingExtraError",
     "Network",
+    "Pairs",
     "Pipeline",
     "Plan",
     "PluginError",
     "PointCloud",
+    "Prices",
     "Problem",
     "Raster",
     "Reader",
@@ -88,6 +97,7 @@ __all__ = [
     "Sparsifier",
     "Strategy",
     "Terminal",
+    "Tier",
     "Tiers",
     "Traits",
     "Writer",
@@ -100,6 +110,7 @@ __all__ = [
     "hookimpl",
     "is_geographic",
     "load",
+    "methods",
     "option",
     "prune",
     "read",
@@ -111,6 +122,7 @@ __all__ = [
     "sparsify",
     "sparsify_levels",
     "sweep",
+    "tolerances",
     "trench_lengths",
 ]
 

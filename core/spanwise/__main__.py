@@ -1,5 +1,5 @@
 """``python -m spanwise``."""
 
-from spanwise._cli.main import main
+from spanwise._cli.main import start
 
-main(prog_name="spanwise")
+start()

@@ -21,41 +21,83 @@ hookimpl = pluggy.HookimplMarker("spanwise")
 
 @hookspec
 def spanwise_sparsifiers() -> Iterable[type[Sparsifier]]:
-    """Methods for `spanwise.sparsify` and ``spanwise run``, chosen by name."""
+    """Methods for `spanwise.sparsify` and ``spanwise run``, chosen by name.
+
+    Returns
+    -------
+    iterable of type
+        Classes that follow `spanwise.Sparsifier`.
+    """
     return ()
 
 
 @hookspec
 def spanwise_merge_operators() -> Iterable[type[MergeOperator]]:
-    """Ways to combine the networks of two levels, chosen by name."""
+    """Ways to combine the networks of two levels, chosen by name.
+
+    Returns
+    -------
+    iterable of type
+        Classes that follow `spanwise.MergeOperator`.
+    """
     return ()
 
 
 @hookspec
 def spanwise_strategies() -> Iterable[type[Strategy]]:
-    """Ways to build the levels of `spanwise.sparsify_levels` and ``spanwise levels``, chosen by name."""
+    """Ways to build the levels of `spanwise.sparsify_levels` and ``spanwise levels``, chosen by name.
+
+    Returns
+    -------
+    iterable of type
+        Classes that follow `spanwise.Strategy`.
+    """
     return ()
 
 
 @hookspec
 def spanwise_evaluators() -> Iterable[type[Evaluator]]:
-    """Measures and checks, chosen by name: by the user, or by the guarantee that a method claims."""
+    """Measures and checks, chosen by name: by the user, or by the guarantee that a method claims.
+
+    Returns
+    -------
+    iterable of type
+        Classes that follow `spanwise.Evaluator`.
+    """
     return ()
 
 
 @hookspec
 def spanwise_readers() -> Iterable[type[Reader]]:
-    """Input formats, chosen by a file's first bytes, else by its extension, or by ``--format``."""
+    """Input formats, chosen by a file's first bytes, else by its extension, or by ``--format``.
+
+    Returns
+    -------
+    iterable of type
+        Classes that follow `spanwise.Reader`.
+    """
     return ()
 
 
 @hookspec
 def spanwise_site_readers() -> Iterable[type[SiteReader]]:
-    """Formats of ``--terminals`` besides tables, chosen as readers are."""
+    """Formats of ``--terminals`` besides tables, chosen as readers are.
+
+    Returns
+    -------
+    iterable of type
+        Classes that follow `spanwise.SiteReader`.
+    """
     return ()
 
 
 @hookspec
 def spanwise_writers() -> Iterable[type[Writer]]:
-    """Output formats, chosen by extension."""
+    """Output formats, chosen by extension.
+
+    Returns
+    -------
+    iterable of type
+        Classes that follow `spanwise.Writer`.
+    """
     return ()

@@ -17,9 +17,19 @@ __all__ = ["check_plugin", "conformance"]
 
 
 def conformance(*plugins: Any, registry: Registry | None = None) -> Callable[..., None]:
-    """A pytest test with a case for each check of each plugin, which is a class or an instance.
+    """Make a pytest test with a case for each check of each plugin.
 
-    ``registry`` is where the evaluator of a guarantee is looked up, if it is not installed.
+    Parameters
+    ----------
+    *plugins : class or instance
+        Sparsifiers, merge operators or evaluators.
+    registry : Registry, optional
+        Where the evaluator of a guarantee is looked up, if it is not installed.
+
+    Returns
+    -------
+    function
+        To assign to a name that starts with ``test_``.
     """
     import pytest
 
@@ -31,7 +41,20 @@ def conformance(*plugins: Any, registry: Registry | None = None) -> Callable[...
 
 
 def check_plugin(plugin: Any, *, registry: Registry | None = None) -> None:
-    """Run every check without pytest, and raise one `AssertionError` that lists those that fail."""
+    """Run every check without pytest.
+
+    Parameters
+    ----------
+    plugin : class or instance
+        A sparsifier, merge operator or evaluator.
+    registry : Registry, optional
+        As for `conformance`.
+
+    Raises
+    ------
+    AssertionError
+        Lists the checks that fail.
+    """
     failures = []
     for check in checks_for(plugin, registry):
         try:

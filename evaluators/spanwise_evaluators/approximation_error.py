@@ -7,10 +7,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, Evaluation, Result, option
-from spanwise_evaluators.distances import kept_distances, terminal_distances
-
-_TOLERANCE = 1e-9
+from spanwise import Context, Evaluation, EvaluatorTraits, Problem, Result, option, tolerances
+from spanwise_evaluators.distances import kept_distances, pairs_connected, terminal_distances
 
 
 @attrs.frozen
@@ -21,9 +19,26 @@ class ApproximationError:
     """
 
     name: ClassVar[str] = "approximation-error"
+    traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(
+        measures="foreign networks",
+        rank=40,
+        columns={"error": "error", "arc_density": "arc_density"},
+        quality="error",
+        monotone=False,
+    )
 
     max_error: float | None = option(None, at_least=0, help="Fail if the error is above this fraction.")
     max_links: int | None = option(None, at_least=0, help="Fail if there are more links than this.")
+
+    @property
+    def _limits(self) -> str:
+        links = "" if self.max_links is None else f" by at most {self.max_links:,} links"
+        return links + (
+            "" if self.max_error is None else f" with a total error of at most {100 * self.max_error:.12g}%"
+        )
+
+    def states(self, problem: Problem) -> str:
+        return f"{pairs_connected(problem)} is connected{self._limits}"
 
     def evaluate(self, result: Result, context: Context) -> Evaluation:
         problem, links = result.problem, len(result.chains.sources)
@@ -37,7 +52,9 @@ class ApproximationError:
         density = links * (1 if problem.network.directed else 2) / max(len(problem.terminals), 1)
         passed = None
         if self.max_error is not None or self.max_links is not None:
-            is_close = error < np.inf if self.max_error is None else error <= self.max_error + _TOLERANCE
+            is_close = error < np.inf if self.max_error is None else error <= self.max_error + tolerances.CHECK
             passed = is_close and (self.max_links is None or links <= self.max_links)
         summary = f"{error:.3%} with {links:,} links, {density:.2f} arcs per terminal"
+        if passed is False:
+            summary += f", where pairs should be connected{self._limits}"
         return Evaluation(summary, {"error": error, "arc_density": density, "links": links}, passed)

@@ -7,13 +7,26 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, EdgeList, Evaluation, Network, PointCloud, Problem, Result, option, trench_lengths
+from spanwise import (
+    Context,
+    EdgeList,
+    Evaluation,
+    EvaluatorTraits,
+    Key,
+    Network,
+    PointCloud,
+    Problem,
+    Result,
+    option,
+    trench_lengths,
+)
 from spanwise_evaluators.distances import to_matrix
 
 if TYPE_CHECKING:
     from spanwise.kernels import Lengths
 
 _MOST_SCIPY_EDGES = 1_000_000
+_LEAST_LENGTHS = Key[dict[tuple[Any, ...], tuple[float, float]]]("by options", ignores_prices=True)
 _USUAL = {"cable": 1.0, "trench": 1.0, "trench_weight": None, "murray": True}
 
 
@@ -26,6 +39,7 @@ class CableTrenchCost:
     """
 
     name: ClassVar[str] = "cable-trench"
+    traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(rank=30, columns={"cost": "cable_trench_cost"}, quality="cost")
 
     cable: float | None = option(None, at_least=0, help="The cost of a unit length of cable.")
     trench: float | None = option(None, at_least=0, help="The cost of a unit length of trench.")
@@ -46,7 +60,10 @@ class CableTrenchCost:
         farther = np.where(parent[sources] == targets, sources, targets)
         cable_cost = cable * float(depth[problem.terminals].sum()) if cable else 0.0
         trench_cost = trench * float(_trench(network, edges, lengths) @ lengths.trench_factor[farther])
-        shortest, lightest = _least_lengths(problem, lengths)
+        known = problem.remember(_LEAST_LENGTHS, dict)
+        if tuple(options) not in known:
+            known[tuple(options)] = _least_lengths(problem, lengths)
+        shortest, lightest = known[tuple(options)]
         cost, bound = cable_cost + trench_cost, cable * shortest + trench * lightest
         gap = 0.0 if cost <= bound else cost / bound - 1 if bound else np.inf
         return Evaluation(

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from spanwise import Context, EdgeList, Network, Problem, Result, Terminal
+from spanwise import Context, EdgeList, Key, Network, Problem, Result, Terminal
 
 # Sources times edges. Beyond this SciPy needs about a second, and the check would take longer than the work.
 _MOST_SCIPY_WORK = 6_000_000
 _MOST_CELLS_PER_CALL = 8_000_000
+
+_SCIPY_DISTANCES = Key[np.ndarray]("distances by SciPy", ignores_prices=True)
+_LATEST_LINKS = Key[dict[str, Any]]("the links that were measured last", ignores_prices=True)
 
 
 def to_matrix(network: Network) -> Any:
@@ -44,12 +47,12 @@ def terminal_distances(problem: Problem, context: Context) -> np.ndarray:
     """The distance from each terminal to each other."""
     if engine_for(problem) != "scipy":
         return problem.distances(context)
-    return problem.remember("scipy distances", lambda: _scipy_distances(problem.network, problem.terminals))
+    return problem.remember(_SCIPY_DISTANCES, lambda: _scipy_distances(problem.network, problem.terminals))
 
 
 def kept_distances(result: Result, context: Context) -> np.ndarray:
     """The same over the links alone. Logical links may overlap, but a path cannot change between them midway."""
-    latest = result.problem.remember("latest links", dict[str, Any])  # One entry, so that a sweep does not pile up.
+    latest = result.problem.remember(_LATEST_LINKS, dict)  # One entry, so that a sweep does not pile up.
     chains, linked = latest.get("entry", (None, None))
     if chains is not result.chains:
         linked = _link_problem(result)
@@ -60,6 +63,45 @@ def kept_distances(result: Result, context: Context) -> np.ndarray:
 def kept_problem(result: Result) -> Problem:
     """The result's problem on the kept edges alone."""
     return result.problem.restricted(result.edges)
+
+
+def travelled_problem(result: Result) -> Problem:
+    """The same, but each logical link has inner vertices of its own, so that a path cannot leave it midway."""
+    if not result.has_logical_links:
+        return kept_problem(result)
+    network, chains, problem = result.network, result.chains, result.problem
+    shared = np.unique(np.concatenate([chains.sources, chains.targets, problem.anchors]))
+    is_inner = np.ones(len(chains.edges), bool)
+    is_inner[chains.starts[1:] - 1] = False
+    heads = np.where(is_inner, len(shared) + np.cumsum(is_inner) - 1, shared.searchsorted(chains.heads))
+    tails = np.roll(heads, 1)
+    tails[chains.starts[:-1]] = shared.searchsorted(chains.sources)
+    names = network.vertex_names(np.concatenate([shared, chains.heads[is_inner]]))
+    unrolled = EdgeList(tails, heads, network.weights(chains.edges), directed=network.directed, vertex_names=names)
+    terminals = zip(shared.searchsorted(problem.terminals).tolist(), problem.terminals.tolist(), strict=True)
+    sites = tuple(Terminal(number, problem.describe(vertex)) for number, vertex in terminals)
+    root = None if problem.root is None else int(shared.searchsorted(problem.root))
+    return Problem(unrolled, sites, pairs=problem.pairs, root=root)
+
+
+def views_of(result: Result) -> list[Problem]:
+    """All that a promise about shape must hold in: the edges, and the logical links if there are any."""
+    return [kept_problem(result), *([travelled_problem(result)] if result.has_logical_links else [])]
+
+
+def pairs_asked(problem: Problem) -> str:
+    """For a guarantee's sentence."""
+    return "every pair of terminals" if problem.pairs is None else "every listed pair"
+
+
+def pairs_connected(problem: Problem) -> str:
+    """The same, where a pair that has no path is let off."""
+    network = problem.network
+    if problem.sites is None:
+        may_lack_paths = network.directed or bool(np.ptp(network.components()) if network.vertex_count else False)
+    else:
+        may_lack_paths = network.directed and problem.root is not None and problem.pairs is None
+    return pairs_asked(problem) + " that has a path in the input" * may_lack_paths
 
 
 def _link_problem(result: Result) -> Problem:

@@ -36,7 +36,13 @@ def edge_detours(result: Result, edges: np.ndarray, limit: float, context: Conte
     than some other edge's best.
     """
     network = result.network
-    (tails, heads), kept_weights = network.ends(result.edges), network.weights(result.edges)
+    if result.has_logical_links:  # A path cannot leave one midway, so an edge inside one needs a way round too.
+        links = result.chains
+        tails, heads, kept_weights = links.sources, links.targets, links.weights(network)
+        whole = links.edges[:0]
+    else:
+        whole = result.edges
+        (tails, heads), kept_weights = network.ends(whole), network.weights(whole)
     if not network.directed:
         tails, heads, kept_weights = np.r_[tails, heads], np.r_[heads, tails], np.r_[kept_weights, kept_weights]
     starts, order = _grouped(tails, network.vertex_count)
@@ -52,7 +58,7 @@ def edge_detours(result: Result, edges: np.ndarray, limit: float, context: Conte
         return np.concatenate([[], *context.map(_measure, (forward, backward), tasks, stage="Checking each edge")])
 
     is_kept = np.zeros(network.edge_slots, bool)
-    is_kept[result.edges] = True
+    is_kept[whole] = True
     dropped = np.flatnonzero(~is_kept[edges])
     dropped = dropped[_grouped(sources[dropped], network.vertex_count)[1]]
     lengths = weights.copy()

@@ -7,8 +7,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, Evaluation, Result, option
-from spanwise_evaluators.distances import kept_problem, to_matrix
+from spanwise import Context, Evaluation, EvaluatorTraits, Problem, Result, option
+from spanwise_evaluators.distances import to_matrix, views_of
 
 
 @attrs.frozen
@@ -19,13 +19,20 @@ class KConnectivity:
     """
 
     name: ClassVar[str] = "k-connectivity"
+    traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(columns={}, intrinsic=True, monotone=True)
 
     k: int = option(2, at_least=1, help="How many disjoint paths each pair needs.")
 
+    def states(self, problem: Problem) -> str:
+        return f"every pair of terminals has {self.k} vertex-disjoint paths"
+
     def evaluate(self, result: Result, context: Context) -> Evaluation:
+        faults = (self._fault(kept, context) for kept in views_of(result))
+        return next(filter(None, faults), Evaluation(f"all pairs have {self.k} disjoint paths", {"k": self.k}, True))
+
+    def _fault(self, kept: Problem, context: Context) -> Evaluation | None:
         from scipy.sparse import csgraph, csr_matrix
 
-        kept = kept_problem(result)
         count, terminals = kept.network.vertex_count, kept.terminals.tolist()
         arcs, vertices = to_matrix(kept.network).tocoo(), np.arange(count)
         # A path arrives at node v and leaves from node v + count, and only one may pass between them.
@@ -39,4 +46,4 @@ class KConnectivity:
                 names = [kept.describe(end) for end in pair]
                 summary = f"only {paths} of {self.k} disjoint paths from {names[0]} to {names[1]}"
                 return Evaluation(summary, {"k": self.k, "pair": names, "paths": paths}, False)
-        return Evaluation(f"all pairs have {self.k} disjoint paths", {"k": self.k}, True)
+        return None

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, Evaluation, PluginError, Result
+from spanwise import Context, Evaluation, EvaluatorTraits, PluginError, Result
 
 
 @attrs.frozen
@@ -15,6 +15,7 @@ class LevelCost:
     """The sum over edges of weight times the cost of the edge's highest level (Ahmed et al., 2019)."""
 
     name: ClassVar[str] = "level-cost"
+    traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(measures="everything", rank=10, columns={"cost": "level_cost"})
 
     def evaluate(self, result: Result, context: Context) -> Evaluation | None:
         if result.levels is None:
@@ -40,7 +41,7 @@ class EachLevel:
         lines, passed, last = [], True, None
         for level, guarantee in enumerate(result.levels.guarantees, 1):
             part = result.level(level)
-            question = (guarantee, len(part.problem.terminals), len(part.edges))
+            question = (guarantee, len(part.problem.terminals), len(part.edges), len(part.chains.sources))
             if guarantee is None or question == last:  # Levels are nested, so equal counts mean equal sets.
                 continue
             last = question

@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, Evaluation, Result
+from spanwise import Context, Evaluation, EvaluatorTraits, Result
 
 
 @attrs.frozen
@@ -15,6 +15,12 @@ class Size:
     """Counts links, junctions (ends of links that are not terminals, with three or more), edges and weight."""
 
     name: ClassVar[str] = "size"
+    traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(
+        measures="everything",
+        rank=0,
+        columns={name: name for name in ("links", "junctions", "edges", "weight")},
+        quality="weight",
+    )
 
     def evaluate(self, result: Result, context: Context) -> Evaluation:
         chains, terminals = result.chains, result.problem.terminals

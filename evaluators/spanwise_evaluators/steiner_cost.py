@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, Evaluation, InputError, Result, option
+from spanwise import Context, Evaluation, EvaluatorTraits, InputError, Result, option
 from spanwise_evaluators.distances import kept_distances, terminal_distances
 
 
@@ -20,6 +20,9 @@ class SteinerCost:
     """
 
     name: ClassVar[str] = "steiner-cost"
+    traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(
+        measures="comparisons", rank=50, columns={"overhead": "steiner_overhead"}, quality="overhead"
+    )
 
     subsets: int = option(30, at_least=1, help="How many subsets to draw.")
     smallest: int = option(10, at_least=2, help="The fewest sites in a subset.")

@@ -8,11 +8,9 @@ from typing import Any, ClassVar, NamedTuple
 import attrs
 import numpy as np
 
-from spanwise import Context, Distortion, Evaluation, InputError, Result, option
+from spanwise import Context, Distortion, Evaluation, EvaluatorTraits, InputError, Problem, Result, option, tolerances
 from spanwise_evaluators import distances
-from spanwise_evaluators.distances import engine_for, kept_distances, terminal_distances
-
-_TOLERANCE = 1e-9
+from spanwise_evaluators.distances import engine_for, kept_distances, pairs_asked, terminal_distances
 
 
 class _Paths(NamedTuple):
@@ -34,11 +32,25 @@ class Stretch:
     """
 
     name: ClassVar[str] = "stretch"
+    traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(
+        measures="comparisons",
+        rank=20,
+        columns={"worst": "worst_stretch", "mean": "mean_stretch"},
+        quality="mean",
+        monotone=True,
+    )
 
     stretch: float | None = option(None, at_least=1, help="Fail if a path is longer than this multiple.")
     additive: float = option(0.0, at_least=0, help="Allow a path this much length on top.")
     distortion: Callable[[float], float] | None = option(None, help="The limit as a function of the distance.")
     all_vertices: bool = option(False, help="Judge all pairs of vertices rather than of terminals.")
+
+    def states(self, problem: Problem) -> str:
+        bound = Distortion(self.stretch or 1.0, self.additive, self.distortion)
+        if self.all_vertices:
+            return f"every pair of vertices is within {bound}"
+        has_own = problem.pairs is not None and not np.isnan(problem.pairs.stretches).all()
+        return f"{pairs_asked(problem)} is within {'its own stretch, or else ' * has_own}{bound}"
 
     def evaluate(self, result: Result, context: Context) -> Evaluation:
         problem = result.problem
@@ -48,7 +60,7 @@ class Stretch:
             raise InputError("stretch over all vertices can only be judged against a plain multiple")
         by_edge = self.all_vertices or (problem.sites is None and is_multiple)
         paths = _edge_paths(result, self.stretch, context) if by_edge else _terminal_paths(result, bound, context)
-        over = paths.after > paths.limits * (1 + _TOLERANCE)
+        over = paths.after > paths.limits * (1 + tolerances.CHECK)
         passed = None if self.stretch is None and is_multiple else not over.any()
         if not len(over):
             return Evaluation("no pair to measure", {"worst": 1.0, "mean": 1.0, "pairs": 0}, passed)

@@ -49,7 +49,7 @@ def test_any_number_of_workers_writes_the_same_bytes(cli, job, tmp_path):
         (["-o", "a.doc"], "extension must be one of"),
         (["-o", "nowhere/a.csv"], "no folder nowhere"),
         (["--stretch", "0.5"], "at least 1"),
-        (["--directed"], "'directed' does not apply"),
+        (["--directed"], "--directed does not apply"),
         (["--terminals", "absent.csv"], "absent.csv: No such file"),
         (["--evaluate", "sise"], "did you mean 'size'"),
     ],

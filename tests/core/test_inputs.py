@@ -85,7 +85,7 @@ def walled():
         (walled(), {"terminals": [Site(xy=(9, 0), name="Far")]}, "site 'Far': it is off the map"),
         (walled(), {"terminals": [-1]}, "off the map"),
         (walled(), {"terminals": [0, 1, Site(4, name="Isle")]}, "site 'Isle' is cut off"),
-        (np.ones((101, 101)), {}, "no terminals were given.*--terminals"),
+        (np.ones((101, 101)), {}, "no terminals were given.*terminals="),
         ([1, 2], {}, "cannot make a network of a list"),
     ],
 )

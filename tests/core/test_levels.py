@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import spanwise
 from spanwise import sparsify, sparsify_levels
-from spanwise._levels import costs
+from spanwise._levels import costs, refine
 from support import cases, random_case, rows_of
 
 STRATEGIES = ["top-down", "bottom-up", "powers-of-two", "best-rounding", "composite", "refine"]
@@ -94,6 +94,8 @@ def test_the_bounds_are_the_papers():
     assert costs.rounding_bounds([1], linear)["AB"] == 100
     assert costs.rounding_bounds(range(1, 101), linear)["AB"] == 50.5
     assert 3.5 < costs.rounding_bounds([1, 2, 4, 8, 16, 32], linear[:63])["AB"] < 4
+    powers = [costs.rounding_bounds([1 << n for n in range(top.bit_length())], linear[:top]) for top in range(1, 101)]
+    assert max(bounds["worst_case"] for bounds in powers) < 4 < max(bounds["AB"] for bounds in powers) < 6
 
 
 @given(st.lists(st.integers(0, 50), min_size=5, max_size=5))
@@ -139,8 +141,15 @@ def test_a_merge_that_breaks_a_level_is_caught():
     case = random_case(3, size=60, terminals=15)
     with pytest.raises(spanwise.PluginError, match="forgetful dropped"):
         sparsify_levels(case.network, "gss", graded(case), strategy="top-down", merge=Forgetful())
+
+    class Felling(Forgetful):
+        def merge(self, problem, higher, lower):
+            return spanwise.Registry().create("merge_operator", "tree").merge(problem, higher, lower)
+
     with pytest.raises(spanwise.GuaranteeError, match="over the limit"):
-        sparsify_levels(case.network, "gss", graded(case), strategy="top-down", merge="tree", stretch=1.05)
+        sparsify_levels(case.network, "gss", graded(case), strategy="top-down", merge=Felling(), stretch=1.05)
+    declared = sparsify_levels(case.network, "gss", graded(case), strategy="top-down", merge="tree", stretch=1.05)
+    assert str(declared.guarantee) == "on each level, every pair of terminals is connected"
 
 
 @pytest.mark.parametrize(
@@ -180,3 +189,85 @@ def test_the_command_writes_levels(cli, write, tmp_path):
     )
     assert list(rows_of("l.csv")[0]) == ["source", "target", "weight", "level"]
     assert sum(float(row["weight"]) for row in rows_of("e.csv") if row["level"] == "3") == 8
+
+
+def test_refine_improves_on_composite_by_prices(monkeypatch):
+    monkeypatch.setattr(refine, "_demote", lambda tiers, layers: layers)
+    gains = []
+    for method in ("steiner", "delaunay"):  # One is told prices, and the other sees them as weights.
+        case = random_case(5, size=80, terminals=15)
+        result = sparsify_levels(case.network, method, graded(case))
+        gains.append(result.details["composite_cost"] - cost(result))
+    assert min(gains) > 1e-6
+
+
+def test_refine_lowers_links_that_a_level_can_do_without():
+    class Lavish:
+        name, traits, guarantee = "lavish", spanwise.Traits(), spanwise.Guarantee.within(2)
+
+        def sparsify(self, problem, context):
+            return problem.network.edges()
+
+    result = sparsify_levels(([0, 1, 0, 2], [1, 2, 2, 3], [1, 1, 1.5, 1]), Lavish, {0: 2, 1: 2, 2: 2, 3: 1})
+    assert result.level(2).weight == 2 and cost(result) == 5
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_levels_keep_shortest_cables(strategy):
+    case = random_case(3, size=60, terminals=15)
+    result = sparsify_levels(case.network, "cable-trench", graded(case), root=0, trench=0, strategy=strategy)
+    assert case.distances(result.edges)[0, case.terminals] == pytest.approx(case.distances()[0, case.terminals])
+
+
+def test_rooted_trees_merge_along_their_ways_to_the_root():
+    problem = spanwise.as_problem(([0, 0, 1, 2], [1, 2, 2, 3], [9, 5, 1, 1]), [1, 2, 3], root=0)
+    merged = {
+        name: spanwise.Registry().create("merge_operator", name).merge(problem, np.array([0]), np.array([1, 2, 3]))
+        for name in ("tree", "rooted-tree")
+    }
+    assert (merged["tree"].tolist(), merged["rooted-tree"].tolist()) == ([0, 2, 3], [0, 1, 3])
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_logical_links_stay_whole_on_every_level(strategy, tmp_path):
+    surface, sites = np.random.default_rng(0).uniform(1, 9, (9, 9)), {0: 3, 8: 3, 40: 2, 72: 1, 80: 1, 4: 2}
+    result = sparsify_levels(surface, "min-size", sites, stretch=1.2, effort=0.2, strategy=strategy)
+    result.write(tmp_path / "r.spanwise")
+    assert result.has_logical_links and spanwise.load(tmp_path / "r.spanwise").level(2).links == result.level(2).links
+    for level in (1, 2, 3):
+        graph, part = nx.MultiGraph(), result.level(level)
+        graph.add_weighted_edges_from(
+            (own.source, own.target, own.weight) for own in result.links if own.level >= level
+        )
+        assert graph.number_of_edges() == len(part.links) and len(result.by_edge().links) == len(result.edges)
+        lengths = nx.floyd_warshall(graph)
+        after = np.array([[lengths[a][b] for b in part.problem.terminals] for a in part.problem.terminals])
+        assert (after <= 1.2 * part.problem.distances() + 1e-9).all()
+    assert result.details["objective"] == sum(link.level for link in result.links)
+
+
+def test_levels_keep_to_a_budget_of_links():
+    case = random_case(6, size=40, terminals=9)
+    result = sparsify_levels(case.network, "min-length", graded(case), max_links=9, effort=0.1)
+    assert len(result.links) <= 9 and "at most 9 links" in str(result.level(1).guarantee)
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_guarantee_given_at_run_time_is_claimed_on_each_level(strategy):
+    class Measured:
+        name, traits, guarantee = "measured", spanwise.Traits(), None
+
+        def sparsify(self, problem, context):
+            tree = spanwise.solve(problem, "steiner", context)
+            worst = spanwise.evaluate(tree, "stretch").figures["worst"]
+            return spanwise.Selection(tree.edges, guarantee=spanwise.Guarantee.within(max(worst, 1)))
+
+    case = random_case(1, size=50, terminals=12)
+    result = sparsify_levels(case.network, Measured, graded(case), strategy=strategy)
+    for level, promise in enumerate(result.levels.guarantees, 1):
+        assert serves(case, graded(case), level, result.level(level).edges, promise.distortion.stretch)
+
+
+def test_a_root_is_on_every_level():
+    result = sparsify_levels(([0, 1, 2], [1, 2, 3]), "steiner", {0: 1, 2: 2, 3: 2}, root=0)
+    assert result.level(2).weight == 3

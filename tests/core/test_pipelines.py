@@ -109,7 +109,7 @@ def test_files_of_version_1_still_open(number):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "later release"),
+        ('"version": 1', '"version": 99', "later release"),
         ('"Raster"', '"eval"', "not a whole"),
         ('["vertex", 3]', '["vertex", 99]', "not on its network"),
     ],
@@ -193,3 +193,9 @@ def test_a_link_gets_no_credit_for_a_route_it_does_not_take(caplog):
     problem = spanwise.as_problem(np.ones((1, 9)), [0, 4, 8])
     judged = spanwise.as_result(problem, ([0, 4], [4, 8], [6, 1]))
     assert [link.weight for link in judged.links] == [6, 4] and "less than any route" in caplog.text
+
+
+def test_a_stage_that_needs_redundancy_adds_it_from_the_input(caplog):
+    result = sparsify(CASE.network, Pipeline("steiner", "k-connected"), CASE.terminals)
+    assert result.verified and result.guarantee.evaluator == "k-connectivity" and "kept too little" in caplog.text
+    assert result.problem.prices is None and result.method == "steiner then k-connected"

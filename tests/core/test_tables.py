@@ -39,7 +39,7 @@ def test_a_table_reads_the_same_however_it_was_saved(write, content):
         ("", "empty"),
         ("a,b,c\n1,2,3", "expected a header with the columns source and target"),
         ("source,target,weight\n", "no edges"),
-        ("source,target,toll\n1,2,3", "no column 'weight' among source, target, toll.*--weight"),
+        ("source,target,toll\n1,2,3", "no column 'weight' among source, target, toll.*weight="),
         ("source,target,weight\n1,2,3\n\n2,3,nan", "line 4, column 'weight' .the edge from 2 to 3.: 'nan'"),
         ("source,target,weight\n1,2,-3", "line 2: the edge from 1 to 2 has weight -3"),
         ("source,target,weight\n1,2", "line 2: the column 'weight' is empty"),

@@ -14,10 +14,11 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from spanwise._engine.answers import check_chains, read_edges
+from spanwise._engine.answers import check_result, read_edges
 from spanwise._model.guarantee import Guarantee
+from spanwise._model.levels import Levels
 from spanwise._model.problem import Pairs, Problem, Terminal
-from spanwise._model.result import Evaluation, Levels, Result
+from spanwise._model.result import Evaluation, Result
 from spanwise._networks.chains import Chains
 from spanwise._networks.edge_list import EdgeList
 from spanwise._networks.grid import Grid
@@ -25,11 +26,11 @@ from spanwise._networks.network import Network
 from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
 from spanwise._plugins.protocols import Reader, Writer
-from spanwise._support.errors import InputError
+from spanwise._support.errors import InputError, message_of
 from spanwise._support.memory import require_memory
 from spanwise.hookspecs import hookimpl
 
-ARCHIVE_VERSION = 1
+ARCHIVE_VERSION = 2
 _MANIFEST = "spanwise.json"
 # The only classes that an archive can name. Each is built by its public constructor, which checks what it is given.
 _RECORDS: dict[str, Any] = {
@@ -39,16 +40,32 @@ _RECORDS: dict[str, Any] = {
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """A result that was written to a ``.spanwise`` file, with its network and problem."""
+    """Open a result that was written to a ``.spanwise`` file, by this release or an earlier one. No code is run.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+
+    Returns
+    -------
+    Result
+        The result, with its network and problem.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or from a later release.
+    """
     try:
         with zipfile.ZipFile(path) as archive:
             require_memory(3 * sum(member.file_size for member in archive.infolist()), "unpacking it")
             manifest = json.loads(archive.read(_MANIFEST))
-            if manifest["format"] != "spanwise-result" or manifest["version"] != ARCHIVE_VERSION:
+            if manifest["format"] != "spanwise-result" or manifest["version"] not in range(1, ARCHIVE_VERSION + 1):
                 raise InputError(f"it is of version {manifest['version']}, which needs a later release of Spanwise")
             return _checked(_decode(manifest["result"], archive), Path(path))
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {message_of(error)}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except MemoryError:
@@ -77,7 +94,7 @@ class ArchiveFormat:
     def write(self, result: Result, path: Path) -> None:
         problem, arrays = result.problem, list[np.ndarray]()
         fields = {field.alias: getattr(result, field.name) for field in attrs.fields(Result)}
-        fields["chains"] = result.chains
+        fields["chains"] = result.chains  # A later release may collapse the same edges otherwise.
         fields["problem"] = {name: getattr(problem, name) for name in ("network", "sites", "pairs", "root")}
         manifest = {"format": "spanwise-result", "version": ARCHIVE_VERSION, "result": _encode(fields, arrays)}
         with zipfile.ZipFile(path, "w") as archive:
@@ -148,16 +165,8 @@ def _read_array(data: bytes) -> np.ndarray:
 def _checked(fields: dict[str, Any], path: Path) -> Result:
     """Kernels trust vertex and edge numbers, so those of a file are checked here."""
     problem = Problem(**fields.pop("problem"), files=(path,))
-    network, anchors = problem.network, problem.anchors
-    ends = np.concatenate(problem.pairs[:2]) if problem.pairs else anchors[:0]
-    if ((anchors < 0) | (anchors >= network.vertex_count)).any() or (
-        (ends < 0) | (ends >= len(problem.terminals))
-    ).any():
-        raise ValueError("a site is not on its network")
-    result = Result(problem=problem, edges=read_edges(network, fields.pop("edges")), **fields)
-    check_chains(network, result.chains)
-    if result.levels is not None and len(result.levels.of_edges) != len(result.edges):
-        raise ValueError("its levels do not match its edges")
+    result = Result(problem=problem, edges=read_edges(problem.network, fields.pop("edges")), **fields)
+    check_result(result)
     return result
 
 

@@ -11,30 +11,22 @@ import click
 
 from spanwise._archive.archive import load
 from spanwise._cli import options
-from spanwise._cli.run import carry_out, running
+from spanwise._cli.run import carry_out, missed_limits, running
 from spanwise._compose import comparison
 from spanwise._compose.judging import as_result
+from spanwise._compose.request import evaluators_of
 from spanwise._context.context import Context
-from spanwise._engine.api import known_evaluators
-from spanwise._engine.checking import assess
+from spanwise._engine.checking import assess, measuring
 from spanwise._exports.writing import ComparisonOutputs
 from spanwise._model.comparison import Comparison
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import MOST_TABLE_TERMINALS, Problem
 from spanwise._model.result import Result
+from spanwise._plugins.choices import read_setting
 from spanwise._plugins.options import parameters_of
-from spanwise._plugins.registry import default_registry
-from spanwise._support.errors import GuaranteeError, InputError, suggest
+from spanwise._support.errors import GuaranteeError, InputError
 
 _STRETCH = click.FloatRange(min=1)
-
-
-def _parse(method: Any, name: str, text: str) -> tuple[str, Any]:
-    """A parameter's name and value, as the method's own option would read them."""
-    known, name = parameters_of(method), name.strip().lstrip("-").replace("-", "_")
-    if name not in known:
-        raise InputError(f"{method.name} has no parameter {name!r}: {suggest(name, known)}")
-    return name, click.types.convert_type(known[name].type or str).convert(text.strip(), None, None)
 
 
 def _table_options() -> list[click.Parameter]:
@@ -57,14 +49,11 @@ def _tabulate(values: dict[str, Any], is_sweep: bool, work: Callable[..., Compar
         click.echo(f"wrote {', '.join(map(str, outputs.paths))}")
     if failed := [label for label, result in table.results.items() if result.verified is False]:
         raise GuaranteeError(f"the guarantee failed its check for {', '.join(failed)}")
+    missed_limits(*table.results.values())
 
 
 def _compare(methods: tuple[str, ...], stretch: float | None, **values: Any) -> None:
-    choices = {}
-    for text in methods:
-        name, *settings = text.split(",")
-        method = default_registry().get("sparsifier", name)
-        choices[text] = (method, dict(_parse(method, *setting.partition("=")[::2]) for setting in settings))
+    choices = {text: text for text in methods}
     shared = {} if stretch is None else {"stretch": stretch}
     _tabulate(values, False, functools.partial(comparison.compare, methods=choices, **shared))
 
@@ -73,7 +62,7 @@ def _sweep(method: Any, /, vary: str, **values: Any) -> None:
     name, equals, listed = vary.partition("=")
     if not equals:
         raise InputError(f"--vary takes a parameter and its values, such as stretch=1,1.5,2; not {vary!r}")
-    names, settings = zip(*(_parse(method, name, text) for text in listed.split(",")), strict=True)
+    names, settings = zip(*(read_setting(method, f"{name}={text}") for text in listed.split(",")), strict=True)
     fixed = options.given(values, "method_")
     _tabulate(
         values, True, functools.partial(comparison.sweep, method=method, parameter=names[0], values=settings, **fixed)
@@ -81,9 +70,9 @@ def _sweep(method: Any, /, vary: str, **values: Any) -> None:
 
 
 def _evaluate(network: Any, stretch: float | None, **values: Any) -> None:
-    def work(problem: Problem, *, check: bool, evaluate: Any, **settings: Any) -> Result:
+    def work(problem: Problem, *, evaluate: Any, **settings: Any) -> Result:
         context = Context(**settings)
-        asked = known_evaluators(evaluate, context)
+        asked = evaluators_of(evaluate, context.registry)
         if network is not None:
             result = as_result(problem, network, stretch=stretch, context=context)
         elif values["input"].suffix.lower() == ".spanwise" and not (values["terminals"] or values["pairs"]):
@@ -92,8 +81,8 @@ def _evaluate(network: Any, stretch: float | None, **values: Any) -> None:
         else:
             raise InputError("name the network to judge after its input, or give a saved .spanwise result alone")
         is_small = problem.sites is not None and len(problem.terminals) <= MOST_TABLE_TERMINALS
-        usual = ["stretch", "steiner-cost", "approximation-error"] * is_small
-        return assess(result, context, check=check, usual=usual, asked=asked)
+        usual = measuring("foreign networks", context.registry) * is_small
+        return assess(result, context, usual=usual, asked=asked)
 
     carry_out(values, work, also_read=[network] if network else [])
 
@@ -145,7 +134,7 @@ def _sweep_command(method: Any) -> click.Command:
     sections: dict[str, list[click.Parameter]] = {
         "Sweep": [vary],
         f"Options of {method.name}": options.field_options(optional, "method_"),
-        "Input": options.input_options(root=method.traits.needs_root, hidden=parameters_of(method)),
+        "Input": options.input_options(hidden=parameters_of(method)),
         "Output": _table_options(),
         "Running": options.running_options(),
     }

@@ -12,19 +12,24 @@ from typing import Any
 import click
 
 from spanwise._context.context import Progress
+from spanwise._support.spelling import Spelling
 
 _SECONDS_BEFORE_BARS = 0.5
 _SECONDS_BETWEEN_LINES = 10.0
 
 
 class _Warnings(logging.Handler):
+    def __init__(self, spelt: Spelling) -> None:
+        super().__init__(logging.WARNING)
+        self._spelt = spelt
+
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(f"Warning: {record.getMessage()}", err=True)
+        click.echo(f"Warning: {self._spelt(record.getMessage())}", err=True)
 
 
 @contextmanager
-def show_warnings() -> Iterator[None]:
-    logger, handler = logging.getLogger("spanwise"), _Warnings(logging.WARNING)
+def show_warnings(spelt: Spelling) -> Iterator[None]:
+    logger, handler = logging.getLogger("spanwise"), _Warnings(spelt)
     logger.addHandler(handler)
     try:
         yield

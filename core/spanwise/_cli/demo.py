@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from spanwise._cli.console import show_progress
-from spanwise._engine.api import sparsify
+from spanwise._compose.api import sparsify
 from spanwise._exports.writing import Outputs
 from spanwise._model.problem import Problem, Site
 from spanwise._networks.raster import Raster

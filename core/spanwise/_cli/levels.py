@@ -9,8 +9,7 @@ import click
 
 from spanwise._cli import options
 from spanwise._cli.run import carry_out, method_command
-from spanwise._context.context import Context
-from spanwise._levels.engine import for_levels, sparsify_levels
+from spanwise._compose.api import sparsify_levels
 from spanwise._plugins.registry import default_registry
 
 
@@ -22,9 +21,13 @@ def _whole_numbers(_: click.Context, __: click.Parameter, text: str | None) -> l
 
 
 def _level_options() -> list[click.Parameter]:
-    strategies, merges = (click.Choice(default_registry().names(kind)) for kind in ("strategy", "merge_operator"))
+    strategies, merges = (", ".join(default_registry().names(kind)) for kind in ("strategy", "merge_operator"))
     return [
-        click.Option(["--strategy"], type=strategies, help="How to combine the levels.  [default: refine]"),
+        click.Option(
+            ["--strategy"],
+            metavar="NAME[,KEY=VALUE]",
+            help=f"How to combine the levels: {strategies}.  [default: refine]",
+        ),
         click.Option(
             ["--rounding"],
             metavar="LEVELS",
@@ -38,14 +41,15 @@ def _level_options() -> list[click.Parameter]:
             show_default=True,
             help="What a unit of weight costs on each level: linear, constant, exponential, or numbers as in 1,2,5.",
         ),
-        click.Option(["--merge"], type=merges, help="The merge operator.  [default: the method's own]"),
+        click.Option(
+            ["--merge"], metavar="NAME[,KEY=VALUE]", help=f"The merge operator: {merges}.  [default: the method's own]"
+        ),
     ]
 
 
 def _run(method: Any, /, **values: Any) -> None:
-    sparsifier = for_levels(method, options.given(values, "method_"), Context())
     chosen = {name: values[name] for name in ("strategy", "rounding", "level_cost", "merge")}
-    carry_out(values, functools.partial(sparsify_levels, method=sparsifier, **chosen))
+    carry_out(values, functools.partial(sparsify_levels, method=(method, options.given(values, "method_")), **chosen))
 
 
 levels = options.MethodGroup(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from typing import Any, ClassVar
 
 import click
@@ -15,7 +17,7 @@ from spanwise._cli.pipeline import pipeline
 from spanwise._cli.plugins import plugins
 from spanwise._cli.run import run
 from spanwise._support.errors import GuaranteeError, SpanwiseError, message_of
-from spanwise._support.spelling import as_flags
+from spanwise._support.spelling import as_flags, as_settings
 
 _GUARANTEE_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
@@ -33,11 +35,14 @@ class _Main(click.Group):
         return self._BUILDERS[cmd_name]() if cmd_name in self._BUILDERS else super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
+        def spelt(message: str) -> str:
+            return as_settings(message) if ctx.invoked_subcommand == pipeline.name else as_flags(message)
+
         try:
-            with show_warnings():
+            with show_warnings(spelt):
                 return super().invoke(ctx)
         except SpanwiseError as error:
-            click.echo(f"Error: {as_flags(message_of(error))}", err=True)
+            click.echo(f"Error: {spelt(message_of(error))}", err=True)
             ctx.exit(_GUARANTEE_FAILED if isinstance(error, GuaranteeError) else _BAD_INPUT)
         except MemoryError as error:
             click.echo(f"Error: this job does not fit in memory. {error}", err=True)
@@ -56,5 +61,16 @@ class _Main(click.Group):
 def main() -> None:
     """Shrink a huge network to the few links that matter between a set of sites, and check the guarantee.
 
-    Exit status: 0 done, 1 a guarantee failed its check, 2 bad input or usage.
+    Exit status: 0 done, 1 a guarantee or a limit failed its check, 2 bad input or usage.
     """
+
+
+def start() -> None:
+    """The command as a program. When interrupted it leaves at once, where Python would wait for a solver's thread."""
+    try:
+        main(prog_name="spanwise")
+    except SystemExit as leaving:
+        if leaving.code != _INTERRUPTED:
+            raise
+        sys.stdout.flush()
+        os._exit(_INTERRUPTED)

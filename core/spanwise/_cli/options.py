@@ -86,7 +86,7 @@ def given(values: dict[str, Any], prefix: str) -> dict[str, Any]:
     }
 
 
-def input_options(*, root: bool = True, hidden: Iterable[str] = ()) -> list[click.Parameter]:
+def input_options(*, hidden: Iterable[str] = ()) -> list[click.Parameter]:
     """The input, what is asked of it, and every reader's options but for those that a method has ``hidden``."""
     registry = default_registry()
     of_readers = {
@@ -110,7 +110,7 @@ def input_options(*, root: bool = True, hidden: Iterable[str] = ()) -> list[clic
             metavar="FILE",
             help="A table of the origins and destinations that matter.",
         ),
-        *[click.Option(["--root"], help="The site or vertex that everything is joined to.")] * root,
+        click.Option(["--root"], help="The site or vertex that everything is joined to."),
         click.Option(["--snap"], type=float, metavar="DISTANCE", help="How far a site may move to reach the network."),
         click.Option(["--sites-crs"], metavar="CRS", help="The coordinate system of sites given as x and y."),
         click.Option(["--sites-layer"], metavar="NAME", help="The layer of sites, if their file has several."),
@@ -139,7 +139,12 @@ def output_options(*, curve: bool = False) -> list[click.Parameter]:
         click.Option(["--edges"], help="Write the kept edges one by one, in the same formats.", **files),
         click.Option(["--report"], help="Write the parameters and all figures as JSON.", **files),
         *[click.Option(["--curve"], help="Write size against error, as .csv, .png or .svg.", **files)] * curve,
-        click.Option(["--evaluate"], metavar="NAME", multiple=True, help="Add an evaluator; may be repeated."),
+        click.Option(
+            ["--evaluate"],
+            metavar="NAME[,KEY=VALUE]",
+            multiple=True,
+            help="Add an evaluator, with any limit, as in stretch,stretch=1.2; may be repeated.",
+        ),
         check_option(),
     ]
 

@@ -10,16 +10,12 @@ import click
 
 from spanwise._cli import options
 from spanwise._cli.run import deliver
+from spanwise._compose.api import sparsify
 from spanwise._compose.pipeline_file import PipelineFile
-from spanwise._context.context import Context
-from spanwise._engine.admission import check_traits
-from spanwise._engine.api import sparsify
 
 
 def _run(file: Path, dry_run: bool, **values: Any) -> None:
     job = PipelineFile.read(file)
-    for method in job.pipeline.methods:
-        check_traits(job.problem, method, Context())
     if dry_run:
         click.echo(f"{file} is valid")
         return

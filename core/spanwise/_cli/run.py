@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,9 +12,10 @@ import click
 
 from spanwise._cli import options
 from spanwise._cli.console import show_progress
-from spanwise._engine.api import sparsify
+from spanwise._compose.api import sparsify
 from spanwise._exports.writing import Outputs
 from spanwise._model.result import Result
+from spanwise._plugins.documenting import description_of
 from spanwise._plugins.options import construct, parameters_of
 from spanwise._support.errors import GuaranteeError, InputError
 from spanwise._support.extras import require
@@ -35,7 +35,7 @@ def method_command(
     sections = {
         f"Options of {method.name}": options.field_options(parameters.values(), "method_"),
         **(more or {}),
-        "Input": options.input_options(root=method.traits.needs_root, hidden=parameters),
+        "Input": options.input_options(hidden=parameters),
         "Output": options.output_options(curve=method.traits.curve and not more),
         "Running": options.running_options(),
     }
@@ -43,7 +43,7 @@ def method_command(
         method.name,
         sections,
         callback=functools.partial(callback, method),
-        help=inspect.getdoc(method),
+        help=description_of(method),
         short_help=options.summary_of(method),
     )
 
@@ -73,6 +73,14 @@ def deliver(work: Callable[..., Result], outputs: Outputs, values: dict[str, Any
     click.echo(result.summary())
     if outputs.paths:
         click.echo(f"wrote {', '.join(map(str, outputs.paths))}")
+    missed_limits(result)
+
+
+def missed_limits(*results: Result) -> None:
+    """Fail, as for a broken guarantee, if any evaluator that the user asked for did."""
+    missed = [f"{name}: {result.evaluations[name].summary}" for result in results for name in result.failed_limits]
+    if missed:
+        raise GuaranteeError(f"a limit that you asked for is not met. {'; '.join(missed)}")
 
 
 @contextmanager

@@ -30,11 +30,31 @@ logger = logging.getLogger("spanwise")
 
 
 def as_result(problem: Problem, links: Any, *, stretch: float | None = None, context: Context | None = None) -> Result:
-    """A network made elsewhere, to be measured by `evaluate`. ``links`` is any source that `as_problem` takes.
+    """A network made elsewhere, to be measured by `evaluate`.
 
-    A link follows its own route if it has one: a line, or the cells of a SimCCS candidate network. Otherwise its ends
-    are vertices of the problem, by name, and it is the edge between them, or else stands for a route of the weight
-    that it states. The result claims ``stretch``, or without that only to be connected.
+    A link follows its own route if it has one: a line, or a list of cells. Otherwise its ends are vertices of the
+    problem, by name, and it is the edge between them, or else stands for a route of the weight that it states.
+
+    Parameters
+    ----------
+    problem : Problem
+        The input that it was made from, with its sites.
+    links : network
+        Any source that `as_problem` takes.
+    stretch : float, optional
+        What the result claims; without it, only to be connected.
+    context : Context, optional
+        The seed, workers and progress.
+
+    Returns
+    -------
+    Result
+        The network, not yet checked.
+
+    Raises
+    ------
+    InputError
+        If a link joins vertices that the input does not.
     """
     from spanwise.search import Route, Search
 

@@ -3,123 +3,167 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Mapping
+import logging
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import attrs
+import numpy as np
 
+from spanwise._compose.by_level import ByLevel
+from spanwise._compose.combined_traits import combined_traits
 from spanwise._context.context import Context
-from spanwise._engine.api import resolve
-from spanwise._engine.chaining import compose, solve_within
+from spanwise._engine.admission import admit
+from spanwise._engine.chaining import labelled_after, solve_within
+from spanwise._engine.checking import hold_to_promise
+from spanwise._engine.composing import compose
+from spanwise._engine.posing import ignores_pairs, with_all_pairs, with_edges, with_root
 from spanwise._engine.solve import solve
-from spanwise._levels.costs import LevelCost
-from spanwise._levels.engine import choose_strategy, for_levels, solve_levels
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
-from spanwise._plugins.protocols import MergeOperator, Sparsifier, Strategy, Traits
-from spanwise._plugins.registry import Registry
-from spanwise._support.errors import InputError
+from spanwise._plugins.arrangement import Arrangement, parameters_in_use
+from spanwise._plugins.choices import resolve
+from spanwise._plugins.protocols import Sparsifier
+from spanwise._plugins.registry import Registry, default_registry
+from spanwise._plugins.traits import Traits
+from spanwise._support.errors import InputError, prefixed
+
+logger = logging.getLogger("spanwise")
 
 
-def split_choice(choice: Any) -> tuple[Any, Mapping[str, Any]]:
-    """A method and its parameters, from a method alone or from ``(method, parameters)``."""
-    return choice if isinstance(choice, tuple) and len(choice) == 2 else (choice, {})
+class Pipeline(Arrangement):
+    """Stages that each shrink the edges that the one before kept. It is itself a sparsifier.
 
+    Routes lead back to the first input, and the guarantee is what the stages' own add up to against that input.
 
-@attrs.frozen(init=False)
-class ByLevel:
-    """The last stage of a `Pipeline`, solved level by level. The arguments are those of `sparsify_levels`, and a
-    method may be given as ``(name, parameters)``."""
+    Parameters
+    ----------
+    *stages : method
+        Each in any spelling of `sparsify`. Only the last may have levels.
+    registry : Registry, optional
+        Where names are looked up; by default, in the registry of the run.
 
-    name: ClassVar[str] = "levels"
+    Raises
+    ------
+    InputError
+        If there is no stage, or a parameter is bad.
 
-    methods: Mapping[int, Sparsifier]
-    strategy: Strategy
-    level_cost: LevelCost
-    merge: MergeOperator | None
-
-    def __init__(
-        self,
-        method: Any,
-        *,
-        strategy: str | Strategy | None = None,
-        rounding: Iterable[int] | None = None,
-        level_cost: LevelCost = "linear",
-        merge: str | MergeOperator | None = None,
-        registry: Registry | None = None,
-    ) -> None:
-        context, by_level = Context(registry=registry), method if isinstance(method, Mapping) else {1: method}
-        methods = {level: for_levels(*split_choice(choice), context) for level, choice in by_level.items()}
-        operator = None if merge is None else resolve("merge_operator", merge, {}, context)
-        self.__attrs_init__(methods, choose_strategy(strategy, rounding, context), level_cost, operator)
-
-    def solve(self, problem: Problem, context: Context) -> Result:
-        return solve_levels(problem, self.methods, self.strategy, self.level_cost, self.merge, context)
-
-
-@attrs.frozen(init=False)
-class Pipeline:
-    """Stages that each shrink what the one before kept. It is itself a sparsifier.
-
-    A stage is a method's name, ``(name, parameters)``, a sparsifier, or at the end `ByLevel`. Routes lead back to the
-    first input, and the guarantee is what the stages' own add up to against that input.
+    Examples
+    --------
+    >>> import spanwise
+    >>> print(spanwise.Pipeline(("greedy", {"stretch": 1.2}), "gss,stretch=1.25").guarantee)
+    every pair of terminals is within stretch 1.5
     """
 
     name: ClassVar[str] = "pipeline"
 
-    stages: tuple[Any, ...]
-
     def __init__(self, *stages: Any, registry: Registry | None = None) -> None:
-        context = Context(registry=registry)
-        if not stages or any(isinstance(stage, ByLevel) for stage in stages[:-1]):
+        self._stages = tuple(ByLevel(own, registry=registry) if isinstance(own, Mapping) else own for own in stages)
+        if not stages or any(isinstance(stage, ByLevel) for stage in self._stages[:-1]):
             raise InputError("a pipeline needs at least one stage, and only the last may have levels")
-        built = (
-            stage if isinstance(stage, ByLevel) else resolve("sparsifier", *split_choice(stage), context)
-            for stage in stages
-        )
-        self.__attrs_init__(tuple(built))
+        super().__init__(registry)
+
+    @property
+    def stages(self) -> tuple[Any, ...]:
+        """The sparsifier of each stage."""
+        return self._parts
 
     @property
     def methods(self) -> list[Sparsifier]:
         """The sparsifiers of all stages and levels."""
-        return [
-            method
-            for stage in self.stages
-            for method in (stage.methods.values() if isinstance(stage, ByLevel) else [stage])
-        ]
+        return [own for stage in self.stages for own in (stage._members() if isinstance(stage, ByLevel) else [stage])]
 
     @property
     def traits(self) -> Traits:
-        each, last = [method.traits for method in self.methods], self.methods[-1].traits
-        combined: dict[str, Any] = {
-            **{name: all(getattr(own, name) for own in each) for name in _NEEDED_OF_ALL},
-            **{name: any(getattr(own, name) for own in each) for name in _NEEDED_BY_ANY},
-        }
-        evaluators = () if isinstance(self.stages[-1], ByLevel) else last.evaluators
-        return Traits(points=each[0].points, merge=last.merge, evaluators=evaluators, **combined)
+        """What all its stages take, and what the last one reports and minimises."""
+        last = {name: getattr(self.stages[-1].traits, name) for name in ("evaluators", "curve", "own_objective")}
+        return attrs.evolve(combined_traits(self.stages, first=_seeing_the_input(self.stages)), **last)
 
     @property
     def guarantee(self) -> Guarantee | None:
-        """With levels, each has its own, which only the result tells."""
-        if isinstance(self.stages[-1], ByLevel):
-            return None
-        return functools.reduce(compose, (stage.guarantee for stage in self.stages))
+        """What the stages' guarantees add up to. With levels it is None, as each has its own."""
+        of_two = functools.partial(compose, registry=self._own_registry or default_registry())
+        return functools.reduce(of_two, (stage.guarantee for stage in self.stages))
+
+    def objective(self, result: Result, context: Context) -> float:
+        """What the last stage minimises.
+
+        Parameters
+        ----------
+        result : Result
+            A network to measure.
+        context : Context
+            The run.
+
+        Returns
+        -------
+        float
+            That stage's own objective, or else the weight.
+        """
+        return self.stages[-1].objective(result, context) if self.traits.own_objective else result.weight
 
     def sparsify(self, problem: Problem, context: Context) -> Result:
-        solvers = [
-            functools.partial(stage.solve, context=context)
-            if isinstance(stage, ByLevel)
-            else functools.partial(solve, sparsifier=stage, context=context)
-            for stage in self.stages
+        """Run the stages. If the context checks, each is held to its own promise.
+
+        Parameters
+        ----------
+        problem : Problem
+            What to solve.
+        context : Context
+            The run.
+
+        Returns
+        -------
+        Result
+            What the last stage kept, in the numbers of ``problem``.
+        """
+        stages = self._in_registry(context.registry).stages
+        problem = with_edges(with_root(problem, *stages), *_seeing_the_input(stages))
+        # A stage must leave what the later ones will ask for.
+        posed = [
+            with_all_pairs(problem) if any(map(ignores_pairs, stages[index + 1 :])) else problem
+            for index in range(len(stages))
         ]
-        result = solvers[0](problem)
+        result = solve(posed[0], stages[0], context)
         sizes = [len(result.edges)]
-        for solver in solvers[1:]:
-            result = solve_within(result, result.problem, solver)
+        if len(stages) > 1:
+            hold_to_promise(result, context)
+        for stage, own in zip(stages[1:], posed[1:], strict=True):
+            result = _next_stage(result, own, stage, context)
             sizes.append(len(result.edges))
         return attrs.evolve(result, details={**result.details, "edges_after_each_stage": sizes})
 
+    def _admit(self, problem: Problem, context: Context) -> None:
+        for stage in self.stages:
+            admit(problem, stage, context)
 
-_NEEDED_OF_ALL = ("directed", "undirected", "all_vertices", "pairs", "pair_stretches")
-_NEEDED_BY_ANY = ("needs_coordinates", "needs_root", "unit_weights")
+    def _members(self) -> tuple[Any, ...]:
+        return self.stages
+
+    def _parameters(self) -> dict[str, Any]:
+        stages = [{"method": stage.name, **parameters_in_use(stage)} for stage in self.stages]
+        return {**parameters_in_use(self.stages[-1]), "stages": stages}
+
+    def _build(self, registry: Registry) -> tuple[Any, ...]:
+        return tuple(resolve("sparsifier", stage, registry) for stage in self._stages)
+
+    def __repr__(self) -> str:
+        return f"Pipeline({', '.join(map(repr, self._stages))})"
+
+
+def _seeing_the_input(stages: tuple[Any, ...]) -> list[Sparsifier]:
+    return [stages[0], *(stage for stage in stages[1:] if stage.traits.needs_redundancy)]
+
+
+def _next_stage(earlier: Result, problem: Problem, stage: Sparsifier, context: Context) -> Result:
+    try:
+        with prefixed(f"on the edges that {earlier.method} kept: "):
+            return solve_within(earlier, problem, stage, context)
+    except InputError:
+        if not stage.traits.needs_redundancy:
+            raise
+    later = solve(problem.priced(earlier.edges, np.zeros(len(earlier.edges))), stage, context)
+    hold_to_promise(later, context)
+    logger.warning("%s kept too little for %s, which adds what it lacks from the input", earlier.method, stage.name)
+    return labelled_after(earlier, attrs.evolve(later, problem=problem))

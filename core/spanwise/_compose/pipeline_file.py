@@ -9,22 +9,21 @@ from typing import Any
 
 import attrs
 
-from spanwise._compose.pipeline import ByLevel, Pipeline
+from spanwise._compose.by_level import ByLevel
+from spanwise._compose.pipeline import Pipeline
 from spanwise._context.context import Context
-from spanwise._engine.api import reading_options
+from spanwise._engine.admission import admit
 from spanwise._exports.writing import Outputs
-from spanwise._levels.costs import level_costs
-from spanwise._levels.engine import top_level
 from spanwise._model.problem import Problem
+from spanwise._plugins.options import parameters_of
 from spanwise._plugins.protocols import Evaluator
 from spanwise._plugins.registry import Registry
-from spanwise._reading.inputs import as_problem
+from spanwise._reading.inputs import as_problem, problem_options
 from spanwise._reading.site_tables import Written
 from spanwise._reading.text import read_text
 from spanwise._support.errors import InputError, prefixed, suggest
 
 PIPELINE_VERSION = 1
-_FILE_OPTIONS = ("coordinates", "right_of_way")  # Readers' options that name a file.
 
 
 @attrs.frozen
@@ -68,9 +67,9 @@ class PipelineFile:
                 )
             with prefixed("[input]: "):
                 problem = _problem(_table(document, "input"), path, registry)
-            if isinstance(last := stages[-1], ByLevel):
-                with prefixed(f"stage {len(stages)}: "):
-                    level_costs(last.level_cost, top_level(problem, last.methods))
+            for number, stage in enumerate(stages, 1):
+                with prefixed(f"stage {number}: "):
+                    admit(problem, stage, Context(registry=registry))
             outputs.check(problem)
         return cls(path, pipeline, problem, evaluators, outputs, seed)
 
@@ -87,14 +86,19 @@ def _stage(table: dict[str, Any], registry: Registry) -> Any:
         # A level that names no method changes the parameters of the one below.
         method, table = (_take_text(own, "method"), own) if "method" in own else (method, table | own)
         methods[int(level)] = (method, table)
+    for kind in ("strategy", "merge"):
+        if isinstance(chosen := settings.get(kind), dict):  # With parameters, as an evaluator has them.
+            settings[kind] = (_take_text(chosen, "name"), chosen)
     return ByLevel(methods, **settings, registry=registry)
 
 
 def _problem(table: dict[str, Any], path: Path, registry: Registry) -> Problem:
-    _allow_only(table, {"path", "terminals", "pairs", "root", *reading_options(registry)})
+    _allow_only(table, {"path", "terminals", *problem_options(registry)})
     source = path.parent / _take_text(table, "path")
     terminals = _paths(table.pop("terminals", []), path) or None
-    table |= {name: str(path.parent / _take_text(table, name)) for name in ("pairs", *_FILE_OPTIONS) if table.get(name)}
+    readers = (parameters_of(registry.get("reader", name)) for name in registry.names("reader"))
+    files = {"pairs", *(name for parameters in readers for name in parameters if parameters[name].is_path)}
+    table |= {name: str(path.parent / _take_text(table, name)) for name in files if table.get(name)}
     if "root" in table:
         table["root"] = Written(table["root"])
     return as_problem(source, terminals, registry=registry, **table)

@@ -2,15 +2,41 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from spanwise._context.context import Context
+from spanwise._engine.posing import ignores_pairs, with_all_pairs, with_root
 from spanwise._model.problem import Problem
-from spanwise._plugins.protocols import Sparsifier, Traits
+from spanwise._plugins.arrangement import Arrangement
+from spanwise._plugins.protocols import Sparsifier
+from spanwise._plugins.traits import Traits
 from spanwise._support.errors import InputError
+from spanwise._support.keys import Key
+
+_FAULT = Key[str | None]("why a site is out of reach", ignores_prices=True)
 
 
-def check_traits(problem: Problem, sparsifier: Sparsifier, context: Context) -> None:
+def admit(problem: Problem, method: Sparsifier, context: Context) -> None:
+    """Raise `InputError` unless a method, and all that is inside it, can answer a problem."""
+    problem = with_root(problem, method)
+    if isinstance(method, Arrangement):
+        method._admit(problem, context)
+        return
+    _check_traits(problem, method, context)
+    check_reachable(with_all_pairs(problem) if ignores_pairs(method) else problem, context)
+    heed_refusal(method, problem, context)
+
+
+def heed_refusal(plugin: Any, *arguments: Any) -> None:
+    """Raise `InputError` if a plugin has a method ``refusal``, and that gives a reason."""
+    refusal = getattr(plugin, "refusal", None)
+    if callable(refusal) and (reason := refusal(*arguments)):
+        raise InputError(reason)
+
+
+def _check_traits(problem: Problem, sparsifier: Sparsifier, context: Context) -> None:
     """Raise `InputError`, with the methods that would fit, if this one does not."""
     reason = _mismatch(problem, sparsifier.traits)
     if reason is not None:
@@ -24,16 +50,16 @@ def check_traits(problem: Problem, sparsifier: Sparsifier, context: Context) -> 
 def _mismatch(problem: Problem, traits: Traits) -> str | None:
     network = problem.network
     if network.directed and not traits.directed:
-        return "works on undirected networks only, and this one is directed (see --no-directed)"
+        return "works on undirected networks only, and this one is directed (see `directed=False`)"
     if not network.directed and not traits.undirected:
-        return "works on directed networks only, and this one is undirected (see --directed)"
+        return "works on directed networks only, and this one is undirected (see `directed=True`)"
     if traits.needs_coordinates and not network.has_coordinates:
         return "needs the coordinates of the vertices, and this network has none"
     # The sample spares a raster from listing its edges.
     if traits.unit_weights and ((network.sample_weights() != 1).any() or (network.weights(network.edges()) != 1).any()):
-        return "counts steps, so every weight must be 1: add --unweighted"
+        return "counts steps, so every weight must be 1: add `unweighted=True`"
     if traits.needs_root and problem.root is None:
-        return "needs a root: name one with --root"
+        return "needs a root: name one with `root=`"
     if (
         problem.pairs is not None
         and not (traits.pairs and traits.pair_stretches)
@@ -47,7 +73,7 @@ def check_reachable(problem: Problem, context: Context) -> None:
     """Raise `InputError` naming a site or pair that the network itself does not connect."""
     if problem.sites is None:
         return
-    fault = problem.remember("unreachable", lambda: _unreachable(problem, context))
+    fault = problem.remember(_FAULT, lambda: _unreachable(problem, context))
     if fault is not None:
         raise InputError(fault)
 

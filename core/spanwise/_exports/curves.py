@@ -47,7 +47,15 @@ def write_curve(rows: Rows, x: str, ys: Sequence[str], title: str, path: Path, m
 
 
 def save_figure(figure: Any, path: Path) -> None:
-    """Save a Matplotlib figure so that the same figure gives the same bytes: with no date and no random ids."""
+    """Save a figure so that the same figure gives the same bytes: with no date and no random ids.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        What to save.
+    path : Path
+        A ``.png`` or ``.svg`` file.
+    """
     is_svg = path.suffix.lower() == ".svg"
     figure.savefig(path, dpi=150, metadata={"Date": None} if is_svg else None)
     if is_svg:

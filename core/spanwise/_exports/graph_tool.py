@@ -9,23 +9,27 @@ import numpy as np
 
 from spanwise._support.errors import InputError, suggest
 from spanwise._support.extras import require
+from spanwise._support.keys import Key
 
 if TYPE_CHECKING:
     from spanwise._model.problem import Problem
     from spanwise._model.result import Result
 
 
+_EXPORTS = Key[dict[int, Any]]("graph-tool graphs by thread", ignores_prices=True)
+
+
 def export_problem(problem: Problem) -> Any:
     """See `Problem.to_graph_tool`."""
     graph = _build(problem)
     # A property map holds its graph only weakly, and a plugin may return nothing else.
-    problem.remember("graph-tool exports", dict[int, Any])[threading.get_ident()] = graph
+    problem.remember(_EXPORTS, dict)[threading.get_ident()] = graph
     return graph
 
 
 def release_export(problem: Problem) -> None:
     """Let go of this thread's latest export, now that the plugin's answer has been read."""
-    problem.remember("graph-tool exports", dict[int, Any]).pop(threading.get_ident(), None)
+    problem.remember(_EXPORTS, dict).pop(threading.get_ident(), None)
 
 
 def _build(problem: Problem) -> Any:

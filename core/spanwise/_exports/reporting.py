@@ -14,14 +14,20 @@ if TYPE_CHECKING:
     from spanwise._model.result import Result
 
 REPORT_VERSION = 1
+NARROWER_PROOF = "within_earlier_stage"  # The details of a proof that covers only part of the input.
 VERDICTS = {True: "checked", False: "FAILED", None: "not checked"}
 
 
 def summary_rows(result: Result) -> dict[str, str]:
-    lines = {name: evaluation.summary for name, evaluation in result.evaluations.items()}
-    for name, value in result.details.items():
+    lines = {
+        name: evaluation.summary + f" ({VERDICTS[False]})" * (name in result.failed_limits)
+        for name, evaluation in result.evaluations.items()
+    }
+    narrower = result.details.get(NARROWER_PROOF, {})
+    for name, value in {**result.details, **narrower}.items():
         if isinstance(value, str | int | float):
-            lines[name.replace("_", " ")] = f"{value:,.10g}" if isinstance(value, float) else str(value)
+            text = f"{value:,.10g}" if isinstance(value, float) else str(value)
+            lines[name.replace("_", " ")] = text + " among the edges that the stage before kept" * (name in narrower)
     if moved := [site for site in result.problem.sites or () if site.moved]:
         farthest, unit = max(moved, key=lambda site: site.moved), " m" * is_geographic(result.network.crs)
         lines["sites"] = f"{len(moved):,} moved onto the network, at most {farthest.moved:,.5g}{unit} ({farthest.name})"
@@ -68,7 +74,11 @@ def report(result: Result) -> dict[str, Any]:
                 if site.moved
             ],
             "guarantee": result.guarantee and {**attrs.asdict(result.guarantee), "verified": result.verified},
-            "evaluations": {name: found.figures for name, found in result.evaluations.items()},
+            "failed_limits": result.failed_limits,
+            "evaluations": {
+                name: found.figures if found.passed is None else {**found.figures, "passed": found.passed}
+                for name, found in result.evaluations.items()
+            },
             "details": result.details,
         }
     )

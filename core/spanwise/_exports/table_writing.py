@@ -11,9 +11,16 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def write_table(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
-    """Write columns as UTF-8 CSV, with floats at full precision and None as an empty cell.
+    """Write UTF-8 CSV, with floats at full precision and None as an empty cell.
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe, which `read_table` removes.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    columns : mapping of sequence
+        The values under each heading.
     """
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")

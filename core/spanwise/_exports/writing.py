@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from spanwise._exports.curves import check_curve_path, write_curve
 from spanwise._plugins.protocols import Writer
 from spanwise._plugins.registry import Registry, default_registry
-from spanwise._support.errors import InputError
+from spanwise._support.errors import InputError, message_of
 
 if TYPE_CHECKING:
     from spanwise._model.comparison import Comparison
@@ -105,7 +105,7 @@ def _check_writers(writers: list[tuple[Path, Writer]], problem: Problem) -> None
         try:
             writer.check(problem.network)
         except InputError as error:
-            raise InputError(f"cannot write {path}: {error}") from error
+            raise InputError(f"cannot write {path}: {message_of(error)}") from error
 
 
 def write_together(jobs: dict[Path, Callable[[Path], Any]], inputs: list[Path]) -> None:

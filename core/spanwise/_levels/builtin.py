@@ -11,6 +11,7 @@ from spanwise._levels.refine import Refine
 from spanwise._levels.rounding import BestRounding, BottomUp, Composite, PowersOfTwo, TopDown
 from spanwise._model.problem import Problem
 from spanwise._plugins.protocols import MergeOperator, Strategy
+from spanwise._plugins.traits import MergeTraits
 from spanwise.hookspecs import hookimpl
 
 
@@ -19,6 +20,7 @@ class Union:
     """Keeps the edges of both levels."""
 
     name: ClassVar[str] = "union"
+    traits: ClassVar[MergeTraits] = MergeTraits(keeps_edges=True)
 
     def merge(self, problem: Problem, higher: np.ndarray, lower: np.ndarray) -> np.ndarray:
         return np.union1d(higher, lower)

@@ -12,7 +12,6 @@ import numpy as np
 from spanwise._levels.costs import cheapest_rounding, composite_ratio, rounding_bounds
 from spanwise._levels.tiers import NO_EDGES, Tiers
 from spanwise._plugins.protocols import Plan
-from spanwise._support.errors import InputError
 
 logger = logging.getLogger("spanwise")
 
@@ -48,9 +47,9 @@ def _rounded(tiers: Tiers, levels: Iterable[int]) -> Plan:
     rounding = sorted({*levels, *(tiers[index].levels[0] for index in tiers.must_solve)})
     solved = [index for index, tier in enumerate(tiers) if any(level in tier.levels for level in rounding)]
     bounds = rounding_bounds(rounding, tiers.level_costs)
-    details = _describe(rounding, tiers) | {
-        "bound": f"A {bounds['A']:.4g} x B {bounds['B']:.4g} = {bounds['AB']:.4g} {ASSUMPTION}"
-    }
+    details = _describe(rounding, tiers)
+    if tiers.minimises_weight:  # Another objective may grow by more than the parts that are merged.
+        details["bound"] = f"A {bounds['A']:.4g} x B {bounds['B']:.4g} = {bounds['AB']:.4g} {ASSUMPTION}"
     return Plan(_Merger(tiers).layers(solved), details)
 
 
@@ -64,14 +63,14 @@ def _chosen(tiers: Tiers, merger: _Merger, solved: set[int]) -> Plan:
     details = _describe([tiers[index].levels[0] for index in sorted(solved)], tiers)
     bounds = details["bounds"]
     ratio = bounds["composite_ratio"] if len(tiers.must_solve) == 1 else None
-    details["bound"] = (
-        f"{min(ratio or np.inf, bounds['AB']):.4g} {ASSUMPTION} (A {bounds['A']:.4g}, B {bounds['B']:.4g})"
-    )
+    if tiers.minimises_weight:
+        least = min(ratio or np.inf, bounds["AB"])
+        details["bound"] = f"{least:.4g} {ASSUMPTION} (A {bounds['A']:.4g}, B {bounds['B']:.4g})"
     return Plan(merger.layers(solved), details)
 
 
 def _favoured(tiers: Tiers) -> set[int]:
-    weights = [tiers.network.weights(edges).sum() for edges in tiers.alone(range(len(tiers)))]
+    weights = [tiers._size(index, edges) for index, edges in enumerate(tiers.alone(range(len(tiers))))]
     return {
         member - 1 for member in cheapest_rounding(weights, np.array([tier.cost for tier in tiers]))
     } | tiers.must_solve
@@ -82,12 +81,16 @@ class Rounding:
     """Solves the given levels, and takes each other level from the one solved below it."""
 
     name: ClassVar[str] = "rounding"
+    takes_links: ClassVar[bool] = True
     levels: tuple[int, ...]
 
-    def plan(self, tiers: Tiers) -> Plan:
+    def refusal(self, tiers: Tiers) -> str | None:
         top = len(tiers.level_costs)
         if 1 not in self.levels or not set(self.levels) <= set(range(1, top + 1)):
-            raise InputError(f"a rounding set holds 1 and other levels up to {top}, unlike {list(self.levels)}")
+            return f"a rounding set holds 1 and other levels up to {top}, unlike {list(self.levels)}"
+        return None
+
+    def plan(self, tiers: Tiers) -> Plan:
         return _rounded(tiers, map(int, self.levels))
 
 
@@ -96,6 +99,7 @@ class TopDown:
     """Solves every level on its own, and merges downward."""
 
     name: ClassVar[str] = "top-down"
+    takes_links: ClassVar[bool] = True
 
     def plan(self, tiers: Tiers) -> Plan:
         return _rounded(tiers, range(1, len(tiers.level_costs) + 1))
@@ -106,6 +110,7 @@ class BottomUp:
     """Solves level 1 alone, and takes the higher levels from it."""
 
     name: ClassVar[str] = "bottom-up"
+    takes_links: ClassVar[bool] = True
 
     def plan(self, tiers: Tiers) -> Plan:
         return _rounded(tiers, [1])
@@ -116,6 +121,7 @@ class PowersOfTwo:
     """Solves the levels 1, 2, 4, 8 and so on."""
 
     name: ClassVar[str] = "powers-of-two"
+    takes_links: ClassVar[bool] = True
 
     def plan(self, tiers: Tiers) -> Plan:
         return _rounded(tiers, [1 << power for power in range(len(tiers.level_costs).bit_length())])
@@ -126,6 +132,7 @@ class BestRounding:
     """Solves every level, and merges those whose own weights promise the lowest cost."""
 
     name: ClassVar[str] = "best-rounding"
+    takes_links: ClassVar[bool] = True
 
     def plan(self, tiers: Tiers) -> Plan:
         return _chosen(tiers, _Merger(tiers), _favoured(tiers))
@@ -136,6 +143,7 @@ class Composite:
     """Solves every level, and keeps the rounding set whose merged networks truly cost least."""
 
     name: ClassVar[str] = "composite"
+    takes_links: ClassVar[bool] = True
 
     def plan(self, tiers: Tiers) -> Plan:
         merger, best = _Merger(tiers), _favoured(tiers)
@@ -143,7 +151,7 @@ class Composite:
 
         def cheapest(sets: list[set[int]]) -> set[int]:
             tried = tiers.context.track(sets, "Trying rounding sets")
-            return min(tried, key=lambda solved: tiers.cost(merger.layers(solved)))
+            return min(tried, key=lambda solved: tiers._rank(merger.layers(solved)))
 
         is_exhaustive = len(free) <= _MOST_FREE_TIERS
         if is_exhaustive:

@@ -3,36 +3,56 @@
 from __future__ import annotations
 
 import functools
+import hashlib
 import itertools
+import logging
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from spanwise._context.context import Context
-from spanwise._engine.admission import check_reachable, check_traits
 from spanwise._engine.answers import read_edges
-from spanwise._engine.checking import judge
+from spanwise._engine.checking import hold_to_promise, judge
 from spanwise._engine.solve import solve
+from spanwise._levels.promises import Outlook, outlook
 from spanwise._model.guarantee import Guarantee
+from spanwise._model.levels import Levels
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
 from spanwise._networks.pruning import prune
 from spanwise._plugins.protocols import MergeOperator, Sparsifier
-from spanwise._support.arrays import sorted_unique
+from spanwise._support.arrays import frozen, sorted_unique
 from spanwise._support.errors import PluginError
+
+logger = logging.getLogger("spanwise")
 
 NO_EDGES = np.zeros(0, np.int64)
 
 
 @attrs.frozen
 class Tier:
-    """Adjacent levels that have the same sites and the same method, and so need one network."""
+    """Adjacent levels that have the same sites and the same method, and so need one network.
+
+    Attributes
+    ----------
+    levels : range
+        The levels that it stands for.
+    problem : Problem
+        What they ask.
+    sparsifier : Sparsifier
+        Their method.
+    cost : float
+        What a unit of weight costs on the highest of them.
+    guarantee : Guarantee or None
+        What its layer should satisfy once the higher tiers are merged in.
+    """
 
     levels: range
     problem: Problem
     sparsifier: Sparsifier
-    cost: float  # of its highest level
+    cost: float
     guarantee: Guarantee | None
 
 
@@ -40,6 +60,24 @@ class Tiers(Sequence[Tier]):
     """The tiers of a problem, lowest first, and the operations that strategies are made of.
 
     A *layer* is the edge numbers of one tier, which include those of all higher ones.
+
+    Parameters
+    ----------
+    problem : Problem
+        The sites of all levels.
+    methods : sequence of Sparsifier
+        The method of each level, from level 1 up.
+    costs : ndarray
+        What a unit of weight costs on each level; kept as ``level_costs``.
+    merge : MergeOperator
+        How two layers are combined; kept as ``merge_operator``.
+    context : Context
+        The run; kept as ``context``.
+
+    Attributes
+    ----------
+    network : Network
+        The network whose edges the layers are.
     """
 
     def __init__(
@@ -54,19 +92,13 @@ class Tiers(Sequence[Tier]):
             if level - 1 in site_levels or methods[level - 1] != methods[level - 2]
         ]
         self._tiers = [
-            Tier(
-                levels=range(first, stop),
-                problem=problem.at_level(first),
-                sparsifier=methods[first - 1],
-                cost=float(costs[stop - 2]),
-                guarantee=_after_merging(methods[first - 1 :], merge),
-            )
+            Tier(range(first, stop), problem.at_level(first), methods[first - 1], float(costs[stop - 2]), None)
             for first, stop in itertools.pairwise([*firsts, len(costs) + 1])
         ]
-        self._alone: dict[int, np.ndarray] = {}
-        for tier in self._tiers:
-            check_traits(tier.problem, tier.sparsifier, context)
-        check_reachable(problem, context)
+        self._solved: dict[int, Result] = {}
+        self._late_promises: dict[int, Guarantee | None] = {}  # Those that only a run could tell.
+        self._verdicts: dict[tuple[int, bytes], bool] = {}
+        self._update_claims()
 
     def __len__(self) -> int:
         return len(self._tiers)
@@ -81,21 +113,56 @@ class Tiers(Sequence[Tier]):
             index for index in range(len(self)) if not index or self[index].sparsifier != self[index - 1].sparsifier
         )
 
+    @functools.cached_property
+    def minimises_weight(self) -> bool:
+        """Whether `cost` goes by weight, rather than by an objective that the methods of all tiers share."""
+        methods = [tier.sparsifier for tier in self]
+        return not all(method.traits.own_objective and method.name == methods[0].name for method in methods)
+
     def alone(self, indices: Iterable[int]) -> list[np.ndarray]:
-        """The networks of some tiers, each solved on its own: once only, and in parallel."""
+        """The networks of some tiers, each solved on its own: once only, and in parallel.
+
+        Parameters
+        ----------
+        indices : iterable of int
+            The tiers.
+
+        Returns
+        -------
+        list of ndarray
+            The edges of each.
+        """
         wanted = list(indices)
-        missing = [index for index in wanted if index not in self._alone]
-        if len(missing) == 1:
-            tier = self[missing[0]]
-            self._alone[missing[0]] = solve(tier.problem, tier.sparsifier, self.context).edges
-        elif missing:
-            job = (self._tiers, self.context.for_tasks(len(missing)))
-            solved = self.context.map(_solve_tier, job, missing, stage="Solving each level")
-            self._alone.update(zip(missing, solved, strict=True))
-        return [self._alone[index] for index in wanted]
+        if missing := sorted(set(wanted) - self._solved.keys(), reverse=True):
+            if len(missing) == 1:
+                answers = [_solve_tier((self._tiers, self.context), missing[0])]
+            else:
+                job = (self._tiers, self.context.for_tasks(len(missing)))
+                answers = self.context.map(_solve_tier, job, missing, stage="Solving each level")
+            for index, answer in zip(missing, answers, strict=True):
+                self._take(index, Result(problem=self[index].problem, method=self[index].sparsifier.name, **answer))
+        return [self._solved[index].edges for index in wanted]
 
     def merge(self, index: int, higher: np.ndarray, lower: np.ndarray) -> np.ndarray:
-        """A tier's layer, from the layer above it and edges that serve it."""
+        """A tier's layer, from the layer above it and edges that serve it.
+
+        Parameters
+        ----------
+        index : int
+            The tier.
+        higher, lower : ndarray
+            The layer above, and edges that serve this tier.
+
+        Returns
+        -------
+        ndarray
+            Edges that include ``higher``.
+
+        Raises
+        ------
+        PluginError
+            If the merge operator's answer does not.
+        """
         operator = self.merge_operator
         answer = operator.merge(self[index].problem, higher, lower)
         try:
@@ -107,46 +174,159 @@ class Tiers(Sequence[Tier]):
         return merged
 
     def trim(self, index: int, edges: np.ndarray) -> np.ndarray:
-        """What a tier needs of a network that was made for a lower one: the shortest paths between its sites if its
-        guarantee is about distances, and otherwise all but the dead ends."""
-        tier = self[index]
-        if tier.sparsifier.traits.all_vertices:
-            return edges
-        if tier.guarantee is None or tier.guarantee.distortion is None:
-            return prune(self.network, edges, tier.problem.anchors)
-        from spanwise.search import Search
+        """What a tier needs of a network that was made for a lower one.
 
-        part = tier.problem.restricted(edges)
-        search, asked, paths = Search(part.network), ~np.isnan(part.demand()), [NO_EDGES]
-        for origin, row in zip(part.terminals, asked if part.network.directed else np.triu(asked), strict=True):
-            search.run(origin, part.terminals[row])
-            paths += [search.route_to(target).edges for target in part.terminals[row]]
-        return edges[sorted_unique(np.concatenate(paths))]
+        Parameters
+        ----------
+        index : int
+            The tier.
+        edges : ndarray
+            The lower network.
+
+        Returns
+        -------
+        ndarray
+            The shortest paths between its sites if its guarantee is about distances, and otherwise all but the dead
+            ends. If those miss its guarantee, as they may a mean over fewer pairs, the tier is solved `alone`.
+        """
+        tier, promise = self[index], self._promise(index)
+        if tier.sparsifier.traits.all_vertices:
+            kept = edges
+        elif promise is None or promise.distortion is None:
+            kept = prune(self.network, edges, tier.problem.anchors)
+        else:
+            kept = edges[_shortest_paths(tier.problem.restricted(edges))]
+        is_inherited = promise is None or promise.distortion or promise in (Guarantee.connected(), Guarantee.tree())
+        if is_inherited and index not in self._late_promises:
+            return kept
+        return kept if tier.guarantee is None or self.holds(index, kept) else self.alone([index])[0]
 
     def cost(self, layers: Sequence[np.ndarray]) -> float:
-        """Each edge's weight times the cost of its highest level."""
+        """What levels minimise: each edge's weight times the cost of its highest level.
+
+        Parameters
+        ----------
+        layers : sequence of ndarray
+            A layer for each tier.
+
+        Returns
+        -------
+        float
+            The cost. Unless `minimises_weight`, the method's objective stands for the weight of each layer.
+        """
         steps = np.diff([tier.cost for tier in self], prepend=0)
-        return float(sum(step * self.network.weights(layer).sum() for step, layer in zip(steps, layers, strict=True)))
+        sizes = itertools.starmap(self._size, enumerate(layers))
+        return float(sum(step * size for step, size in zip(steps, sizes, strict=True) if step))
 
     def holds(self, index: int, edges: np.ndarray) -> bool:
-        """Whether some edges meet a tier's guarantee. False if it has none to go by."""
+        """Whether some edges meet a tier's guarantee.
+
+        Parameters
+        ----------
+        index : int
+            The tier.
+        edges : ndarray
+            The edges, in rising order.
+
+        Returns
+        -------
+        bool
+            The verdict of the guarantee's evaluator; False if there is no guarantee to go by.
+        """
+        if self[index].guarantee is None:
+            return False
+        edges = read_edges(self.network, edges)
+        if (key := (index, hashlib.blake2b(edges.tobytes()).digest())) not in self._verdicts:
+            self._verdicts[key] = bool(judge(self._as_result(index, edges), self.context.quiet()).passed)
+        return self._verdicts[key]
+
+    def _size(self, index: int, layer: np.ndarray) -> float:
+        if self.minimises_weight:
+            return float(self.network.weights(layer).sum())
+        method: Any = self[index].sparsifier
+        return float(method.objective(self._as_result(index, layer), self.context.quiet()))
+
+    def _rank(self, layers: Sequence[np.ndarray]) -> tuple[int, float]:
+        """Sorts layers by their cost, after those in which a method's own merge operator breaks fewer promises."""
+        broken = sum(
+            self._outlooks[index] is Outlook.UNSURE
+            and tier.sparsifier.traits.merge == self.merge_operator.name
+            and not self.holds(index, layers[index])
+            for index, tier in enumerate(self)
+        )
+        return broken, self.cost(layers)
+
+    def _as_result(self, index: int, edges: np.ndarray) -> Result:
         tier = self[index]
-        result = Result(problem=tier.problem, edges=edges, method=tier.sparsifier.name, guarantee=tier.guarantee)
-        return tier.guarantee is not None and bool(judge(result, self.context.quiet()).passed)
+        return Result(problem=tier.problem, edges=edges, method=tier.sparsifier.name, guarantee=tier.guarantee)
+
+    @property
+    def _has_logical_links(self) -> bool:
+        """Whether all that has been solved so far came as routes."""
+        solved = [result for result in self._solved.values() if len(result.edges)]
+        return bool(solved) and all(result._chains is not None for result in solved)
+
+    def _promise(self, index: int) -> Guarantee | None:
+        return self._late_promises[index] if index in self._late_promises else self[index].sparsifier.guarantee
+
+    def _take(self, index: int, result: Result) -> None:
+        self._solved[index], method = result, self[index].sparsifier
+        if result.guarantee != method.guarantee or index in self._late_promises:
+            self._late_promises[index] = result.guarantee
+            for above in itertools.takewhile(lambda other: other not in self.must_solve, range(index + 1, len(self))):
+                if above not in self._solved:
+                    self._late_promises.setdefault(above, result.guarantee)
+            self._update_claims()
+
+    def _update_claims(self) -> None:
+        methods, promises = [tier.sparsifier for tier in self], list(map(self._promise, range(len(self))))
+        self._outlooks = [
+            outlook(methods[index:], promises[index:], self.merge_operator, self.context.registry)
+            for index in range(len(self))
+        ]
+        self._tiers = [
+            attrs.evolve(tier, guarantee=Guarantee.connected() if fate is Outlook.LOST else promise)
+            for tier, promise, fate in zip(self._tiers, promises, self._outlooks, strict=True)
+        ]
+        self._verdicts.clear()
+
+    def _outcome(self, layers: Sequence[np.ndarray]) -> Result:
+        """The lowest layer with the level of each edge, claiming on each level what is left of its promise."""
+        of_edges, claims = np.zeros(len(layers[0]), np.int64), list[Guarantee | None]()
+        for index, (tier, layer) in enumerate(zip(self, layers, strict=True)):
+            of_edges[layers[0].searchsorted(layer)] = tier.levels[-1]
+            is_broken = self._outlooks[index] is Outlook.UNSURE and not self.holds(index, layer)
+            if index in self._solved and (is_broken or self._outlooks[index] is Outlook.LOST):
+                hold_to_promise(self._solved[index], self.context)  # The weaker claim must not hide a fault.
+            if is_broken:
+                logger.warning(
+                    "once the higher levels are merged in, level %d claims only to be connected, not that %s",
+                    tier.levels[0], tier.guarantee,
+                )  # fmt: skip
+            claims += [Guarantee.connected() if is_broken else tier.guarantee] * len(tier.levels)
+        levels = Levels(frozen(of_edges), tuple(self.level_costs.tolist()), tuple(claims))
+        return attrs.evolve(self._as_result(0, layers[0]), levels=levels, guarantee=levels.guarantee)
 
 
-def _solve_tier(job: tuple[list[Tier], Context], index: int) -> np.ndarray:
+def _solve_tier(job: tuple[list[Tier], Context], index: int) -> dict[str, Any]:
+    """What matters of a tier's result. Its problem need not travel back from a worker."""
     tiers, context = job
-    return solve(tiers[index].problem, tiers[index].sparsifier, context).edges
+    result = solve(tiers[index].problem, tiers[index].sparsifier, context)
+    result = result.level(1) if result.levels and result.guarantee == result.levels.guarantee else result
+    return {"edges": result.edges, "chains": result._chains, "guarantee": result.guarantee}
 
 
-def _after_merging(methods: Sequence[Sparsifier], merge: MergeOperator) -> Guarantee | None:
-    """What a level can still promise once the levels above it, of ``methods[1:]``, are merged in.
+def _shortest_paths(problem: Problem) -> np.ndarray:
+    """The edges of a shortest path for each pair that has one, and from any root to each terminal."""
+    from spanwise.search import Search
 
-    A shape such as a tree survives only its own operator, and only below other levels of that shape.
-    """
-    guarantee, own_merge = methods[0].guarantee, methods[0].traits.merge
-    if guarantee is None or own_merge == "union":
-        return guarantee
-    keeps_shape = merge.name != "union" and all(method.traits.merge == own_merge for method in methods)
-    return guarantee if keeps_shape else Guarantee.connected()
+    search, asked, terminals = Search(problem.network), ~np.isnan(problem.demand()), problem.terminals
+    rows = asked if problem.network.directed else np.triu(asked)
+    trips, paths = [(origin, terminals[row]) for origin, row in zip(terminals, rows, strict=True)], [NO_EDGES]
+    if problem.root is not None and problem.root not in terminals:
+        trips.append((problem.root, terminals))
+    for origin, targets in trips:
+        if len(targets):
+            distance = search.run(origin, targets)
+            paths += [search.route_to(target).edges for target in targets[np.isfinite(distance[targets])]]
+    return sorted_unique(np.concatenate(paths))

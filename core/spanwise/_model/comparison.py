@@ -4,59 +4,69 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
 from spanwise._exports.notebook import notebook_html
 from spanwise._exports.reporting import REPORT_VERSION, VERDICTS
 from spanwise._exports.writing import ComparisonOutputs
-from spanwise._model.result import Result
+from spanwise._model.result import Evaluation, Result
+from spanwise._plugins.registry import Registry, default_registry, evaluator_traits
+from spanwise._plugins.traits import EvaluatorTraits
 from spanwise._support.plain import plain
-
-if TYPE_CHECKING:
-    from spanwise._plugins.registry import Registry
-
-# The figures of the built-in evaluators that belong in a table. Any other evaluator gives all its numbers.
-_HEADLINES: dict[str, dict[str, str]] = {
-    "size": {"links": "links", "junctions": "junctions", "edges": "edges", "weight": "weight"},
-    "stretch": {"worst": "worst_stretch", "mean": "mean_stretch"},
-    "steiner-cost": {"overhead": "steiner_overhead"},
-    "approximation-error": {"error": "error", "arc_density": "arc_density"},
-    "cable-trench": {"cost": "cable_trench_cost"},
-    "level-cost": {"cost": "level_cost"},
-    "tree": {},
-    "k-connectivity": {},
-}
-_QUALITIES = ("steiner_overhead", "error", "cable_trench_cost", "mean_stretch", "weight")
 
 
 @attrs.frozen(eq=False, repr=False)
 class Comparison:
-    """Results of one problem by label. ``varied`` is the parameter of a sweep."""
+    """Results of one problem, side by side.
+
+    Parameters
+    ----------
+    results : mapping of Result
+        By label.
+    varied : str, optional
+        The parameter of a sweep.
+    traits : mapping of EvaluatorTraits, optional
+        How each evaluator is shown, by name; by default as the installed ones declare.
+    """
 
     results: Mapping[str, Result]
     varied: str | None = None
+    _traits: Mapping[str, EvaluatorTraits] = attrs.field(
+        factory=lambda: evaluator_traits(default_registry()), kw_only=True
+    )
 
     def rows(self) -> list[dict[str, Any]]:
-        """One row of figures for each result, all with the same columns."""
+        """The table as data.
+
+        Returns
+        -------
+        list of dict
+            A row of figures for each result, all with the same columns.
+        """
         rows = []
         for label, result in self.results.items():
             row: dict[str, Any] = (
-                {"method": label} if self.varied is None else {self.varied: result.parameters[self.varied]}
+                {"method": label} if self.varied is None else {self.varied: result.parameters.get(self.varied, label)}
             )
             for name, found in result.evaluations.items():
-                numbers = {
-                    key: f"{name}_{key}" for key, value in plain(found.figures).items() if type(value) in (int, float)
-                }
-                row |= {column: plain(found.figures.get(key)) for key, column in _HEADLINES.get(name, numbers).items()}
+                row |= {column: plain(found.figures.get(key)) for key, column in self._columns(name, found).items()}
+            if result.failed_limits:
+                row["limits"] = f"{VERDICTS[False]}: {', '.join(result.failed_limits)}"
             verdict = VERDICTS[result.verified]
             rows.append(row | {"guarantee": verdict if result.guarantee else "none"})
         columns = sorted(dict.fromkeys(column for row in rows for column in row), key=lambda name: name == "guarantee")
         return [{column: row.get(column) for column in columns} for row in rows]
 
     def cells(self) -> list[list[str]]:
-        """The table as text for people, headings first."""
+        """The table as text for people.
+
+        Returns
+        -------
+        list of list of str
+            The rows, headings first.
+        """
         rows = self.rows()
         return [
             [name.replace("_", " ") for name in rows[0]],
@@ -64,23 +74,63 @@ class Comparison:
         ]
 
     def summary(self) -> str:
+        """The table, to print.
+
+        Returns
+        -------
+        str
+            Aligned columns.
+        """
         cells = self.cells()
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         return "\n".join("  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells)
 
     def curve_columns(self) -> list[str]:
-        """What a sweep plots: the size, and the best measure of quality at hand."""
-        row = self.rows()[0]
-        return ["links", *[name for name in _QUALITIES if name in row][:1]]
+        """What a sweep plots.
+
+        Returns
+        -------
+        list of str
+            The column of size, and that of the best measure of quality at hand.
+        """
+        evaluations = next(iter(self.results.values())).evaluations
+        qualities = [
+            self._columns(name, evaluations[name]).get(traits.quality or "")
+            for name, traits in sorted(self._traits.items(), key=lambda item: item[1].rank)
+            if name in evaluations
+        ]
+        return ["links", *list(filter(None, qualities))[-1:]]
 
     def report(self) -> dict[str, Any]:
-        """Every result's report, as plain data."""
+        """Every result's report.
+
+        Returns
+        -------
+        dict
+            Plain data that JSON can hold.
+        """
         reports = {label: result.report() for label, result in self.results.items()}
         return {"format": "spanwise-comparison", "version": REPORT_VERSION, "varied": self.varied, "results": reports}
 
     def write(self, *paths: str | Path, report: str | Path | None = None, registry: Registry | None = None) -> None:
-        """Write the table (``.csv``), the maps or a sweep's curves (``.png``, ``.svg``), or a page (``.html``)."""
+        """Write files, all whole or none.
+
+        Parameters
+        ----------
+        *paths : path
+            The table (``.csv``), the maps or a sweep's curves (``.png``, ``.svg``), or a page (``.html``).
+        report : path, optional
+            Where to write `report`.
+        registry : Registry, optional
+            Where writers are looked up.
+        """
         ComparisonOutputs(paths, [report] if report else [], self.varied is not None, registry).write(self)
+
+    def _columns(self, evaluator: str, found: Evaluation) -> Mapping[str, str]:
+        """The heading of each figure that belongs in the table."""
+        if (declared := self._traits.get(evaluator, EvaluatorTraits()).columns) is not None:
+            return declared
+        return {key: f"{evaluator}_{key}" for key, value in plain(found.figures).items() if type(value) in (int, float)}
 
     def __str__(self) -> str:
         return self.summary()

@@ -13,7 +13,15 @@ from spanwise._support.errors import InputError
 
 @attrs.frozen
 class Distortion:
-    """The longest path allowed for a distance ``d``: ``stretch * d + additive``, or ``function(d)``."""
+    """The longest path allowed for a distance. Call it with an array of distances.
+
+    Parameters
+    ----------
+    stretch, additive : float
+        A distance ``d`` allows ``stretch * d + additive``.
+    function : callable, optional
+        Instead, a distance ``d`` allows ``function(d)``.
+    """
 
     stretch: float = 1.0
     additive: float = 0.0
@@ -34,21 +42,44 @@ class Distortion:
         if self.function is not None:
             return f"{getattr(self.function, '__name__', 'f')}(distance)"
         if not self.additive:
-            return f"stretch {self.stretch:g}"
-        return f"+{self.additive:g}" if self.stretch == 1 else f"stretch {self.stretch:g} + {self.additive:g}"
+            return f"stretch {self.stretch:.12g}"
+        return f"+{self.additive:.12g}" if self.stretch == 1 else f"stretch {self.stretch:.12g} + {self.additive:.12g}"
 
 
 @attrs.frozen
 class Guarantee:
-    """A promise in words, and the registered evaluator that checks it when built with ``parameters``."""
+    """A promise, and how it is checked. Two are equal if they are checked alike.
 
-    statement: str
+    Parameters
+    ----------
+    statement : str
+        The promise in words. In a result, an evaluator that ``states`` what it checks has the last word.
+    evaluator : str
+        The registered evaluator that gives the verdict.
+    parameters : mapping
+        What that evaluator is built with.
+    """
+
+    statement: str = attrs.field(eq=False)
     evaluator: str
     parameters: Mapping[str, Any] = attrs.field(factory=dict, hash=False)
 
     @classmethod
     def within(cls, distortion: Distortion | float, *, all_vertices: bool = False) -> Guarantee:
-        """Every pair of terminals, or of all vertices, stays within a stretch or other distortion."""
+        """Promise that distances stay within a bound.
+
+        Parameters
+        ----------
+        distortion : float or Distortion
+            A stretch, or any other bound.
+        all_vertices : bool
+            Whether it holds for every pair of vertices, rather than for the pairs that are asked for.
+
+        Returns
+        -------
+        Guarantee
+            The promise.
+        """
         if not isinstance(distortion, Distortion):
             distortion = Distortion(distortion)
         parameters: dict[str, Any] = {"stretch": distortion.stretch, "all_vertices": all_vertices}
@@ -61,13 +92,29 @@ class Guarantee:
 
     @classmethod
     def connected(cls) -> Guarantee:
-        """Every pair of terminals has a path."""
+        """Promise that every pair that is asked for has a path.
+
+        Returns
+        -------
+        Guarantee
+            The promise.
+        """
         return cls("every pair of terminals is connected", "connectivity")
 
     @classmethod
     def tree(cls) -> Guarantee:
-        """The edges form a tree that connects the terminals, and has no other leaves."""
+        """Promise a tree that connects the terminals and any root, and has no other leaves.
+
+        Returns
+        -------
+        Guarantee
+            The promise.
+        """
         return cls("a tree connects the terminals, and has no other leaves", "tree")
+
+    @classmethod
+    def _of_each_level(cls, statement: str) -> Guarantee:
+        return cls(statement, "levels")
 
     @property
     def distortion(self) -> Distortion | None:

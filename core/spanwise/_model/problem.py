@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 
 import attrs
 import numpy as np
@@ -12,8 +12,9 @@ import numpy as np
 from spanwise._exports.graph_tool import export_problem
 from spanwise._model.guarantee import Distortion
 from spanwise._networks.network import Network
-from spanwise._support.arrays import frozen
+from spanwise._support.arrays import are_indices, frozen
 from spanwise._support.errors import InputError
+from spanwise._support.keys import Key
 from spanwise._support.memory import require_memory
 
 if TYPE_CHECKING:
@@ -23,33 +24,73 @@ Value = TypeVar("Value")
 MOST_TABLE_TERMINALS = 10_000
 _MEMORY_PER_PAIR = 48
 
+_TERMINALS = Key[np.ndarray]("terminals", ignores_prices=True)
+_NAMES = Key[dict[int, dict[str, None]]]("site names by vertex", ignores_prices=True)
+_DISTANCES = Key[np.ndarray]("distances", ignores_prices=True)
+_BY_LEVEL = Key[dict[int, "Problem"]]("problems by level, without prices", ignores_prices=True)
+
 
 @attrs.frozen
 class Site:
-    """A named place, given as a vertex name, as ``xy`` in the network's coordinates, or as ``lon_lat``.
+    """A named place, given in one of three ways.
 
-    A higher ``level`` is more important.
+    Parameters
+    ----------
+    vertex : hashable, optional
+        The name of its vertex.
+    name : str, optional
+        What outputs call it; by default, what its vertex is called.
+    xy : tuple of float, optional
+        Its coordinates.
+    lon_lat : tuple of float, optional
+        Its longitude and latitude on WGS 84.
+    crs : str, optional
+        The reference system of `xy`, if not the network's.
+    level : int
+        From 1; higher is more important.
     """
 
     vertex: Hashable | None = None
     name: str | None = attrs.field(default=None, kw_only=True)
     xy: tuple[float, ...] | None = attrs.field(default=None, kw_only=True)
     lon_lat: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
-    crs: str | None = attrs.field(default=None, kw_only=True)  # Of ``xy``, if not the network's.
+    crs: str | None = attrs.field(default=None, kw_only=True)
     level: int = attrs.field(default=1, kw_only=True)
 
 
 class Terminal(NamedTuple):
-    """A site placed on the network, by vertex number."""
+    """A site as it lies on the network.
+
+    Attributes
+    ----------
+    vertex : int
+        The number of its vertex.
+    name : str
+        Its name.
+    level : int
+        The highest level that serves it.
+    moved : float
+        How far it is from that vertex, if it had to move.
+    """
 
     vertex: int
     name: str
     level: int = 1
-    moved: float = 0.0  # How far the site is from that vertex, if it had to move.
+    moved: float = 0.0
 
 
 class Pairs(NamedTuple):
-    """The trips that matter, as positions in `Problem.terminals`. A stretch of NaN means the method's own."""
+    """The trips that matter.
+
+    Attributes
+    ----------
+    origins, destinations : ndarray
+        The ends of each, as positions in `Problem.terminals`.
+    weights : ndarray
+        How much each counts.
+    stretches : ndarray
+        The stretch of each, or NaN for the method's own.
+    """
 
     origins: np.ndarray
     destinations: np.ndarray
@@ -58,18 +99,44 @@ class Pairs(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """Edges that cost only a share of their weight to keep, as others pay for them. Their length is unchanged."""
+    """Edges that cost only a share of their weight to keep, as others pay for them. Their length is unchanged.
 
-    edges: np.ndarray  # in rising order
-    shares: np.ndarray  # from 0 to 1
+    Attributes
+    ----------
+    edges : ndarray
+        Their numbers, in rising order.
+    shares : ndarray
+        From 0 to 1.
+    """
+
+    edges: np.ndarray
+    shares: np.ndarray
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
 class Problem:
-    """A network with its sites, and optionally the pairs of them that matter and a root.
+    """A network and what is asked of it. Make one with `as_problem`.
 
-    Make one with `spanwise.as_problem`. Without ``sites`` every vertex is a terminal, and vertices that the
-    network does not connect ask nothing of each other. Without ``pairs`` all pairs of terminals matter.
+    Parameters
+    ----------
+    network : Network
+        The input.
+    sites : tuple of Terminal, optional
+        Without them every vertex is a terminal, and vertices that the network does not connect ask nothing of each
+        other.
+    pairs : Pairs, optional
+        Without them all pairs of terminals matter.
+    root : int, optional
+        The number of the vertex that everything is joined to.
+    prices : Prices, optional
+        Edges that cost less to keep than they weigh.
+    files : tuple of Path
+        What was read, and so is never written over.
+
+    Raises
+    ------
+    InputError
+        If a number is not that of a vertex, terminal or edge.
     """
 
     network: Network
@@ -77,8 +144,22 @@ class Problem:
     pairs: Pairs | None = attrs.field(default=None, kw_only=True)
     root: int | None = attrs.field(default=None, kw_only=True)
     prices: Prices | None = attrs.field(default=None, kw_only=True)
-    files: tuple[Path, ...] = attrs.field(default=(), kw_only=True)  # What was read: never written over.
+    files: tuple[Path, ...] = attrs.field(default=(), kw_only=True)
     _remembered: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
+    _at_any_prices: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
+
+    def __attrs_post_init__(self) -> None:
+        # Kernels trust vertex and edge numbers.
+        vertices = [site.vertex for site in self.sites or ()] + [self.root] * (self.root is not None)
+        if not are_indices(vertices, self.network.vertex_count) or (
+            self.pairs is not None and not are_indices(np.concatenate(self.pairs[:2]), len(self.terminals))
+        ):
+            raise InputError("a site is not on its network: place sites, pairs and the root with as_problem")
+        if self.prices is not None:
+            edges, shares = self.prices
+            is_share = (shares >= 0) & (shares < np.inf)
+            if not (are_indices(edges, self.network.edge_slots) and len(edges) == len(shares) and is_share.all()):
+                raise InputError("prices need edge numbers, each with a share of at least 0")
 
     @property
     def terminals(self) -> np.ndarray:
@@ -89,7 +170,7 @@ class Problem:
                 return frozen(np.arange(self.network.vertex_count))
             return frozen(list(self._names_by_vertex()), np.int64)
 
-        return self.remember("terminals", compute)
+        return self.remember(_TERMINALS, compute)
 
     @property
     def anchors(self) -> np.ndarray:
@@ -97,47 +178,136 @@ class Problem:
         return self.terminals if self.root is None else np.append(self.terminals, self.root)
 
     def shares(self, edges: np.ndarray) -> np.ndarray:
-        """The part of its weight that each edge costs to keep: 1, unless there are ``prices``."""
+        """The part of their weight that some edges cost to keep.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers.
+
+        Returns
+        -------
+        ndarray
+            1 for each, unless there are ``prices``.
+        """
         if self.prices is None or not len(self.prices.edges):
             return np.ones(len(edges))
         at = self.prices.edges.searchsorted(edges).clip(max=len(self.prices.edges) - 1)
         return np.where(self.prices.edges[at] == edges, self.prices.shares[at], 1.0)
 
     def costs(self, edges: np.ndarray) -> np.ndarray:
-        """What each edge costs to keep."""
+        """What some edges cost to keep.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers.
+
+        Returns
+        -------
+        ndarray
+            Their weights times their `shares`.
+        """
         return self.network.weights(edges) * self.shares(edges)
 
     def priced(self, edges: np.ndarray, shares: np.ndarray) -> Problem:
-        """The same problem, and all that it remembers, with some edges at a share of their cost."""
+        """The same problem at other prices.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers.
+        shares : ndarray
+            The part of its weight that each costs to keep.
+
+        Returns
+        -------
+        Problem
+            A problem that shares with this one all that is remembered under a `Key` that ignores prices.
+        """
         order = np.argsort(edges)
-        twin = attrs.evolve(self, prices=Prices(frozen(edges[order]), frozen(shares[order], np.float64)))
-        object.__setattr__(twin, "_remembered", self._remembered)
-        return twin
+        return self._at_prices(Prices(frozen(edges[order]), frozen(shares[order], np.float64)))
 
     def at_level(self, level: int) -> Problem:
-        """The problem of the sites of this level and higher, and of the pairs between them."""
-        return self if level <= 1 else self.remember(("level", level), lambda: self._from_level(level))
+        """What one level asks.
+
+        Parameters
+        ----------
+        level : int
+            The level.
+
+        Returns
+        -------
+        Problem
+            That of the sites of this level and higher, and of the pairs between them.
+        """
+        if level <= 1:
+            return self
+        known = self.remember(_BY_LEVEL, dict)
+        smaller = known.get(level) or known.setdefault(level, self._from_level(level))
+        return smaller if self.prices is None else smaller._at_prices(self.prices)
 
     def site_name(self, vertex: int) -> str | None:
-        """The names of all sites on a vertex, or None if it has none."""
+        """Name the sites on a vertex.
+
+        Parameters
+        ----------
+        vertex : int
+            Its number.
+
+        Returns
+        -------
+        str or None
+            All their names, or None if it has no site.
+        """
         names = self._names_by_vertex().get(vertex)
         return None if names is None else " / ".join(names)
 
     def describe(self, vertex: int) -> str:
-        """What to call a vertex in a message: its site's name, or else its own."""
+        """What to call a vertex in a message.
+
+        Parameters
+        ----------
+        vertex : int
+            Its number.
+
+        Returns
+        -------
+        str
+            Its site's name, or else its own.
+        """
         return self.site_name(vertex) or str(self.network.vertex_names(np.array([vertex]))[0])
 
     def distances(self, context: Context | None = None) -> np.ndarray:
-        """The shortest distance from each terminal to each other. Computed once."""
+        """The shortest distances between terminals, computed once.
+
+        Parameters
+        ----------
+        context : Context, optional
+            The workers and progress to use.
+
+        Returns
+        -------
+        ndarray
+            A read-only table, by position in `terminals`.
+
+        Raises
+        ------
+        InputError
+            If there are too many terminals for a table.
+        """
         from spanwise.search import distance_table
 
         self._check_table_size()
-        return self.remember("distances", lambda: frozen(distance_table(self.network, self.terminals, context=context)))
+        return self.remember(_DISTANCES, lambda: frozen(distance_table(self.network, self.terminals, context=context)))
 
     def demand(self) -> np.ndarray:
-        """How much each pair of terminals counts, NaN where it was not asked for.
+        """How much each pair of terminals counts.
 
-        Symmetric on an undirected network.
+        Returns
+        -------
+        ndarray
+            A table that has NaN where a pair was not asked for, and is symmetric on an undirected network.
         """
         self._check_table_size()
         count = len(self.terminals)
@@ -153,9 +323,19 @@ class Problem:
         return table
 
     def limits(self, distortion: Distortion, distances: np.ndarray) -> np.ndarray:
-        """The longest path that each pair may take, given its distance; infinite where nothing is asked.
+        """The longest path that each pair may take.
 
-        A pair's own stretch replaces ``distortion``.
+        Parameters
+        ----------
+        distortion : Distortion
+            The bound for pairs that have no stretch of their own.
+        distances : ndarray
+            The table of `distances`.
+
+        Returns
+        -------
+        ndarray
+            A table that is infinite where nothing is asked.
         """
         allowed = distortion(distances)
         if self.pairs is None:
@@ -169,29 +349,63 @@ class Problem:
         return table
 
     def restricted(self, edges: np.ndarray) -> Problem:
-        """The same question on some of the edges. Edge ``i`` of its network is ``edges[i]``."""
-        network, vertices = self.network.subnetwork(edges, self.anchors)
-        sites = self.sites and tuple(
-            site._replace(vertex=int(vertices.searchsorted(site.vertex))) for site in self.sites
-        )
-        root = None if self.root is None else int(vertices.searchsorted(self.root))
+        """The same question on some of the edges.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers.
+
+        Returns
+        -------
+        Problem
+            A problem whose edge ``i`` is ``edges[i]``.
+        """
         shares = self.shares(edges)
         prices = None if self.prices is None else Prices(np.flatnonzero(shares < 1), shares[shares < 1])
-        return attrs.evolve(self, network=network, sites=sites, root=root, prices=prices)
+        return moved_onto(self, *self.network.subnetwork(edges, self.anchors), prices)
 
     def to_graph_tool(self) -> Any:
-        """A fresh ``graph_tool.Graph`` whose vertex indices are the network's vertex numbers.
+        """The problem in graph-tool. A sparsifier may answer with a view or a boolean edge property of it.
 
-        It has ``ep.weight``, ``ep.number`` and ``vp.terminal``. A sparsifier may answer with a boolean edge
-        property of it, or with a ``GraphView`` of it.
+        Returns
+        -------
+        graph_tool.Graph
+            A fresh graph whose vertex indices are the network's vertex numbers, with ``ep.weight``, ``ep.number`` and
+            ``vp.terminal``.
         """
         return export_problem(self)
 
+    @overload
+    def remember(self, key: Key[Value], compute: Callable[[], Value]) -> Value: ...
+
+    @overload
+    def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value: ...
+
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """The value stored under ``key``, computed on first use: how plugins share work on one problem."""
-        if key not in self._remembered:
-            self._remembered[key] = compute()
-        return self._remembered[key]
+        """A value that is computed on first use: how plugins share work on one problem.
+
+        Parameters
+        ----------
+        key : Key
+            What to keep it under. Any other hashable works too, but may be another plugin's choice as well.
+        compute : callable
+            Makes the value, from no arguments.
+
+        Returns
+        -------
+        object
+            The value.
+        """
+        store = self._at_any_prices if isinstance(key, Key) and key._ignores_prices else self._remembered
+        if key not in store:
+            store[key] = compute()
+        return store[key]
+
+    def _at_prices(self, prices: Prices) -> Problem:
+        twin = attrs.evolve(self, prices=prices)
+        object.__setattr__(twin, "_at_any_prices", self._at_any_prices)
+        return twin
 
     def _from_level(self, level: int) -> Problem:
         smaller = attrs.evolve(
@@ -212,7 +426,7 @@ class Problem:
                 names.setdefault(site.vertex, {})[site.name] = None
             return names
 
-        return self.remember("names", compute)
+        return self.remember(_NAMES, compute)
 
     def _pair_cells(self, pairs: Pairs) -> list[tuple[np.ndarray, np.ndarray]]:
         forward = (pairs.origins, pairs.destinations)
@@ -224,17 +438,31 @@ class Problem:
             cause = "no terminals were given, so all" if self.sites is None else "all"
             raise InputError(
                 f"{cause} {count:,} vertices are terminals, and this needs a table of every pair of them, "
-                f"which is limited to {MOST_TABLE_TERMINALS:,}: name fewer sites with --terminals, or use a "
+                f"which is limited to {MOST_TABLE_TERMINALS:,}: name fewer sites with `terminals=`, or use a "
                 "method that spans all vertices"
             )
         require_memory(_MEMORY_PER_PAIR * count**2, f"the table of all pairs of {count:,} terminals")
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> tuple[dict[str, Any], np.ndarray | None]:
         """Of all that is remembered, only the distances are worth a journey to another process."""
-        return vars(self) | {
-            "_remembered": {key: self._remembered[key] for key in ["distances"] if key in self._remembered}
-        }
+        return vars(self) | {"_remembered": {}, "_at_any_prices": {}}, self._at_any_prices.get(_DISTANCES)
+
+    def __setstate__(self, state: tuple[dict[str, Any], np.ndarray | None]) -> None:
+        fields, distances = state
+        vars(self).update(fields)
+        if distances is not None:
+            self._at_any_prices[_DISTANCES] = frozen(distances)
 
     def __repr__(self) -> str:
         asked = "all vertices" if self.sites is None else f"{len(self.terminals):,} terminals"
         return f"<Problem: {asked} on {self.network!r}>"
+
+
+def moved_onto(problem: Problem, network: Network, vertices: np.ndarray, prices: Prices | None = None) -> Problem:
+    """The same question on a network whose vertex ``i`` is ``vertices[i]``, which rise and include the anchors."""
+    numbers = vertices.searchsorted([site.vertex for site in problem.sites or ()]).tolist()
+    sites = problem.sites and tuple(
+        site._replace(vertex=number) for site, number in zip(problem.sites, numbers, strict=True)
+    )
+    root = None if problem.root is None else int(vertices.searchsorted(problem.root))
+    return attrs.evolve(problem, network=network, sites=sites, root=root, prices=prices)

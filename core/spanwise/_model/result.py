@@ -6,7 +6,7 @@ import functools
 import itertools
 from collections.abc import Hashable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -20,8 +20,9 @@ from spanwise._exports.notebook import notebook_html
 from spanwise._exports.scipy import to_matrix
 from spanwise._exports.writing import Outputs
 from spanwise._model.guarantee import Guarantee
+from spanwise._model.levels import Levels
 from spanwise._model.problem import Problem
-from spanwise._networks.chains import Chains, collapse
+from spanwise._networks.chains import Chains, collapse, some_chains
 from spanwise._networks.network import Network
 from spanwise._support.errors import InputError
 
@@ -31,49 +32,77 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Link:
-    """A connection between two vertices, with the route it takes. All in the input's own names."""
+    """A connection between two vertices, with the route it takes. All in the input's own names.
+
+    Attributes
+    ----------
+    source, target : hashable
+        Its ends.
+    weight : float
+        The weight of its route.
+    vertices, edges : tuple
+        That route.
+    level : int or None
+        The highest that it serves, in a multi-level result.
+    """
 
     source: Hashable
     target: Hashable
     weight: float
     vertices: tuple[Hashable, ...] = attrs.field(repr=False)
     edges: tuple[Hashable, ...] = attrs.field(repr=False)
-    level: int | None = None  # The highest that it serves, in a multi-level result.
+    level: int | None = None
 
 
 @attrs.frozen
 class Evaluation:
-    """An evaluator's findings: one line for people, figures for programs, and a verdict if it had a limit."""
+    """An evaluator's findings.
+
+    Parameters
+    ----------
+    summary : str
+        A line for people.
+    figures : mapping
+        Values for programs, by name.
+    passed : bool, optional
+        The verdict, if there was a limit.
+    """
 
     summary: str
     figures: Mapping[str, Any] = attrs.field(factory=dict)
     passed: bool | None = attrs.field(default=None, converter=attrs.converters.optional(bool))
 
 
-class Levels(NamedTuple):
-    """What makes a result multi-level."""
-
-    of_edges: np.ndarray  # the highest level that each kept edge serves
-    costs: tuple[float, ...]  # from level 1 up, as are the guarantees
-    guarantees: tuple[Guarantee | None, ...]
-
-    @property
-    def guarantee(self) -> Guarantee | None:
-        """The guarantees of all levels as one."""
-        if not any(self.guarantees):
-            return None
-        if all(guarantee == self.guarantees[0] for guarantee in self.guarantees):
-            return Guarantee(f"on each level, {self.guarantees[0]}", "levels")
-        parts = [f"on level {level}, {guarantee}" for level, guarantee in enumerate(self.guarantees, 1) if guarantee]
-        return Guarantee("; ".join(parts), "levels")
-
-
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
 class Result:
-    """The edges that a method kept, and the links they form.
+    """The edges that a method kept, and the `links` that they form.
 
-    ``edges`` holds edge numbers of ``network``; `edge_names` gives the input's own. ``verified`` is the
-    outcome of checking the guarantee, or None if there was no check.
+    Attributes
+    ----------
+    problem : Problem
+        What was asked.
+    edges : ndarray
+        Edge numbers of `network`, in rising order; `edge_names` gives the input's own.
+    method : str
+        The method's name.
+    parameters : mapping
+        What it was built with.
+    seed : int
+        The seed of the run.
+    guarantee : Guarantee or None
+        What the result claims.
+    details : mapping
+        What the method has to add.
+    evaluations : mapping of Evaluation
+        What was measured, by evaluator.
+    verified : bool or None
+        The outcome of checking the guarantee; None if there was no check.
+    failed_limits : tuple of str
+        The `evaluations` that the caller asked for and that did not pass.
+    levels : Levels or None
+        Its levels, if it has them.
+    chains : Chains
+        The links as arrays; by default, the chains of `edges`.
     """
 
     problem: Problem
@@ -85,11 +114,13 @@ class Result:
     details: Mapping[str, Any] = attrs.field(factory=dict)
     evaluations: Mapping[str, Evaluation] = attrs.field(factory=dict)
     verified: bool | None = None
+    failed_limits: tuple[str, ...] = ()
     levels: Levels | None = None
     _chains: Chains | None = None
 
     @property
     def network(self) -> Network:
+        """The input."""
         return self.problem.network
 
     @property
@@ -111,11 +142,24 @@ class Result:
             self.network, self.edges, self.problem.anchors, None if self.levels is None else self.levels.of_edges
         )
 
+    @functools.cached_property
+    def has_logical_links(self) -> bool:
+        """Whether some link overlaps another or passes a junction or terminal, where a path cannot leave it."""
+        if (chains := self._chains) is None:
+            return False
+        if chains.lengths is not None or len(chains.edges) != len(self.edges):
+            return True
+        passed, anchors = np.delete(chains.heads, chains.starts[1:] - 1), self.problem.anchors
+        physical = collapse(self.network, self.edges, np.concatenate([anchors, chains.sources, chains.targets]))
+        return bool(np.isin(passed, np.concatenate([physical.sources, physical.targets])).any())
+
     @property
     def link_levels(self) -> np.ndarray | None:
         """The highest level that each link serves, in a multi-level result."""
         if self.levels is None:
             return None
+        if self.levels.of_links is not None:
+            return self.levels.of_links
         return self.levels.of_edges[self.edges.searchsorted(self.chains.edges[self.chains.starts[:-1]])]
 
     @functools.cached_property
@@ -136,13 +180,30 @@ class Result:
         )
 
     def level(self, level: int) -> Result:
-        """One level of a multi-level result: the network of the sites of that level and higher."""
+        """One level of a multi-level result.
+
+        Parameters
+        ----------
+        level : int
+            The level, from 1.
+
+        Returns
+        -------
+        Result
+            The network of the sites of that level and higher.
+
+        Raises
+        ------
+        InputError
+            If there is no such level.
+        """
         if self.levels is None or not 1 <= level <= len(self.levels.costs):
             raise InputError(f"this result has no level {level}")
-        guarantee = self.levels.guarantees[level - 1]
+        guarantee, of_links = self.levels.guarantees[level - 1], self.levels.of_links
         return Result(
             problem=self.problem.at_level(level),
             edges=self.edges[self.levels.of_edges >= level],
+            chains=None if of_links is None else some_chains(self.chains, of_links >= level),
             method=self.method,
             parameters=self.parameters,
             seed=self.seed,
@@ -151,32 +212,68 @@ class Result:
         )
 
     def by_edge(self) -> Result:
-        """The same result with each kept edge as a link of its own."""
+        """Split the links.
+
+        Returns
+        -------
+        Result
+            The same result with each kept edge as a link of its own.
+        """
         sources, targets = self.network.ends(self.edges)
-        return attrs.evolve(self, chains=Chains(np.arange(len(sources) + 1), self.edges, targets, sources))
+        chains = Chains(np.arange(len(sources) + 1), self.edges, targets, sources)
+        return attrs.evolve(self, chains=chains, levels=self.levels and self.levels._replace(of_links=None))
 
     def columns(self) -> dict[str, list[Any]]:
-        """The links as a table: ``source``, ``target``, ``weight``, any ``level`` and sites, and input attributes.
+        """The links as a table.
 
         A link of several edges lists the distinct values of a text attribute along it. Numbers are not combined, so
         they appear only where every link is one edge, as after `by_edge`.
+
+        Returns
+        -------
+        dict of list
+            ``source``, ``target``, ``weight``, any ``level`` and sites, and the input's attributes.
         """
         return link_columns(self)
 
     def lines(self) -> list[np.ndarray]:
-        """The points along each link, following the real shapes of its edges."""
+        """The links as geometry.
+
+        Returns
+        -------
+        list of ndarray
+            The points along each, following the real shapes of its edges.
+        """
         return link_lines(self)
 
     def summary_rows(self) -> dict[str, str]:
-        """The findings, details and guarantee as text, by heading."""
+        """The findings, details and guarantee.
+
+        Returns
+        -------
+        dict of str
+            Text by heading.
+        """
         return reporting.summary_rows(self)
 
     def summary(self) -> str:
-        """A few lines for people."""
+        """Describe the result to people.
+
+        Returns
+        -------
+        str
+            A few lines.
+        """
         return reporting.summary(self)
 
     def report(self) -> dict[str, Any]:
-        """Everything but the network itself, as plain data that JSON can hold."""
+        """Describe the result to programs.
+
+        Returns
+        -------
+        dict
+            Everything but the network itself, as plain data that JSON can hold.
+        """
         return reporting.report(self)
 
     def write(
@@ -187,33 +284,92 @@ class Result:
         curve: str | Path | None = None,
         registry: Registry | None = None,
     ) -> None:
-        """Write the links to files, each in the format of its extension, and optionally the kept edges, the report
-        and a method's curve. All are written whole, or none."""
+        """Write files, each in the format of its extension. All are written whole, or none.
+
+        Parameters
+        ----------
+        *paths : path
+            Where to write the links.
+        edges : path, optional
+            Where to write the kept edges one by one.
+        report : path, optional
+            Where to write `report`.
+        curve : path, optional
+            Where to write a method's curve of size against error.
+        registry : Registry, optional
+            Where writers are looked up.
+
+        Raises
+        ------
+        InputError
+            If a file cannot be written, or is an input.
+        """
         Outputs(paths, *([path] if path else [] for path in (edges, report, curve)), registry=registry).write(self)
 
     def to_graph_tool(self) -> Any:
-        """A ``GraphView`` of the kept edges, their ends and the terminals.
+        """The kept edges, their ends and the terminals in graph-tool.
 
-        It is a view of the caller's own graph if one came in, and otherwise of `Problem.to_graph_tool`.
+        Returns
+        -------
+        graph_tool.GraphView
+            A view of the caller's own graph if one came in, and otherwise of `Problem.to_graph_tool`.
         """
         return view_of(self)
 
     def to_networkx(self, *, links: bool = False) -> Any:
-        """The kept edges, or the links, as a NetworkX graph with the input's attributes. The edges of a NetworkX input
-        come as a copy of that graph's class."""
+        """The result in NetworkX, with the input's attributes.
+
+        Parameters
+        ----------
+        links : bool
+            Whether to give an edge for each link, rather than the kept edges.
+
+        Returns
+        -------
+        networkx.Graph
+            A multigraph; but the kept edges of a NetworkX input come as a copy of that graph's class.
+        """
         return to_graph(self, links)
 
     def to_scipy(self) -> Any:
-        """The kept edges as a sparse matrix by vertex number, with the lightest of any parallel ones."""
+        """The kept edges in SciPy.
+
+        Returns
+        -------
+        scipy.sparse.csr_matrix
+            Weights by vertex number, with the lightest of any parallel edges.
+        """
         return to_matrix(self)
 
     def to_geopandas(self) -> Any:
-        """The links as a ``GeoDataFrame`` of `columns` and `lines`. For the edges, call it on `by_edge`."""
+        """The links in GeoPandas. For the edges, call it on `by_edge`.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            The `columns` and `lines`.
+        """
         return to_frame(self)
 
     def edge_property(self, what: str = "kept") -> Any:
-        """An edge property map of the caller's graph-tool graph: ``"kept"``; ``"link"``, the position in `links` of
-        a link that uses the edge, or -1; or ``"level"``, the highest that it serves, or 0."""
+        """Mark the result on the caller's graph-tool graph.
+
+        Parameters
+        ----------
+        what : {"kept", "link", "level"}
+            Whether each edge is kept; the position in `links` of a link that uses it, or -1; or the highest level that
+            it serves, or 0.
+
+        Returns
+        -------
+        graph_tool.EdgePropertyMap
+            A new map.
+
+        Raises
+        ------
+        InputError
+            If the input was no graph-tool graph.
+        """
         return edge_property(self, what)
 
     def __str__(self) -> str:
@@ -224,3 +380,10 @@ class Result:
 
     def _repr_html_(self) -> str:
         return notebook_html(self, [self])
+
+
+def amended(result: Result, **changes: Any) -> Result:
+    """A result with other labels or findings, whose links need not be worked out again."""
+    twin = attrs.evolve(result, **changes)
+    vars(twin).update({name: vars(result)[name] for name in ("chains", "has_logical_links") if name in vars(result)})
+    return twin

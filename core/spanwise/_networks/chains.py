@@ -12,24 +12,57 @@ from spanwise._support.arrays import renumbered
 
 
 class Route(NamedTuple):
-    """A walk through a network by vertex and edge numbers; it has one vertex more than it has edges."""
+    """A walk through a network.
+
+    Attributes
+    ----------
+    vertices : ndarray
+        The numbers of the vertices that it passes, both ends included.
+    edges : ndarray
+        The numbers of the edges between them.
+    """
 
     vertices: np.ndarray
     edges: np.ndarray
 
 
 class Chains(NamedTuple):
-    """Routes end to end: route ``i`` takes ``edges[starts[i]:starts[i + 1]]`` from ``sources[i]``."""
+    """Links as flat arrays: link ``i`` takes ``edges[starts[i]:starts[i + 1]]`` from ``sources[i]``.
+
+    Attributes
+    ----------
+    starts : ndarray
+        Where each link begins in `edges`, and where the last ends.
+    edges : ndarray
+        The edge numbers of all links, end to end.
+    heads : ndarray
+        The vertex that each of `edges` leads to.
+    sources : ndarray
+        The vertex at which each link begins.
+    lengths : ndarray or None
+        The links' weights, where their routes are only stand-ins.
+    """
 
     starts: np.ndarray
     edges: np.ndarray
-    heads: np.ndarray  # the vertex that each of ``edges`` leads to
+    heads: np.ndarray
     sources: np.ndarray
-    lengths: np.ndarray | None = None  # in place of the routes' own weights, where those are only stand-ins
+    lengths: np.ndarray | None = None
 
     @classmethod
     def of_routes(cls, routes: Sequence[Route]) -> Chains:
-        """Pack routes as they are."""
+        """Pack routes as they are.
+
+        Parameters
+        ----------
+        routes : sequence of Route
+            One for each link.
+
+        Returns
+        -------
+        Chains
+            The links, in the same order.
+        """
         none = [np.zeros(0, np.int64)]
         return cls(
             np.cumsum([0, *(len(route.edges) for route in routes)]),
@@ -40,25 +73,71 @@ class Chains(NamedTuple):
 
     @property
     def targets(self) -> np.ndarray:
+        """The vertex at which each link ends."""
         return self.heads[self.starts[1:] - 1]
 
     def weights(self, network: Network) -> np.ndarray:
-        """The total weight of each route."""
+        """Weigh the links.
+
+        Parameters
+        ----------
+        network : Network
+            The network that they run on.
+
+        Returns
+        -------
+        ndarray
+            The total weight of each.
+        """
         return np.add.reduceat(network.weights(self.edges), self.starts[:-1]) if self.lengths is None else self.lengths
 
     def route(self, index: int) -> Route:
+        """Unpack one link.
+
+        Parameters
+        ----------
+        index : int
+            Its position.
+
+        Returns
+        -------
+        Route
+            Its vertices and edges.
+        """
         steps = slice(self.starts[index], self.starts[index + 1])
         return Route(np.concatenate([self.sources[index : index + 1], self.heads[steps]]), self.edges[steps])
 
     def routes(self) -> Iterator[Route]:
+        """Unpack all links.
+
+        Returns
+        -------
+        iterator of Route
+            Each in turn.
+        """
         return map(self.route, range(len(self.sources)))
 
 
 def collapse(network: Network, edges: np.ndarray, stops: np.ndarray, kinds: np.ndarray | None = None) -> Chains:
-    """Join edges into chains through every vertex that merely passes a route on.
+    """Join edges into links through every vertex that merely passes a route on.
 
-    Such a vertex has two edges; on a directed network, one arc in and one out, or the four arcs of a two-way
-    street. A chain never runs through one of ``stops``, nor between edges of different ``kinds``.
+    Such a vertex has two edges; on a directed network, one arc in and one out, or the four arcs of a two-way street.
+
+    Parameters
+    ----------
+    network : Network
+        The network that the edges belong to.
+    edges : ndarray
+        Their numbers.
+    stops : ndarray
+        Vertices that no link runs through.
+    kinds : ndarray, optional
+        A whole number for each edge. No link has edges of two kinds.
+
+    Returns
+    -------
+    Chains
+        The links.
     """
     from spanwise._networks.chain_walk import walk_chains
 
@@ -75,3 +154,11 @@ def collapse(network: Network, edges: np.ndarray, stops: np.ndarray, kinds: np.n
     )
     heads, tails = vertices[end_vertex[entered ^ 1]], vertices[end_vertex[entered[starts[:-1]]]]
     return Chains(starts, edges[entered >> 1], heads, tails)
+
+
+def some_chains(chains: Chains, chosen: np.ndarray) -> Chains:
+    """The chains that a mask selects."""
+    sizes = np.diff(chains.starts)
+    steps, lengths = np.repeat(chosen, sizes), None if chains.lengths is None else chains.lengths[chosen]
+    starts = np.concatenate([[0], np.cumsum(sizes[chosen])])
+    return Chains(starts, chains.edges[steps], chains.heads[steps], chains.sources[chosen], lengths)

@@ -24,8 +24,39 @@ Names = Sequence[Hashable] | np.ndarray
 class EdgeList(Network):
     """A network of explicit edges between vertices numbered from 0. Parallel edges and loops are allowed.
 
-    Weights default to 1, and names to the numbers. ``coordinates`` has a row for each vertex; ``grid`` says
-    that they are centres of its cells, so that a site belongs to the cell it lies in.
+    Parameters
+    ----------
+    sources, targets : array_like of int
+        The vertex numbers at the ends of each edge.
+    weights : array_like, optional
+        Finite and at least 0; 1 by default.
+    vertex_count : int, optional
+        By default that of the names or coordinates, or else as many as the edges need.
+    directed : bool
+        Whether edges are arcs from source to target.
+    vertex_names, edge_names : sequence, optional
+        What results call them; their numbers by default.
+    coordinates : array_like, optional
+        A row of ``x, y`` or ``x, y, z`` for each vertex.
+    crs : str, optional
+        Their reference system.
+    grid : Grid, optional
+        Says that vertices are the centres of its cells, so that a site belongs to the cell it lies in.
+    vertex_attributes, edge_attributes : mapping, optional
+        Further columns, which go into the outputs.
+    origin : object, optional
+        The graph that it was made from.
+
+    Raises
+    ------
+    InputError
+        If the columns differ in length, or a weight or coordinate is unusable.
+
+    Examples
+    --------
+    >>> import spanwise
+    >>> spanwise.EdgeList([0, 1], [1, 2], [2.5, 1.0])
+    <EdgeList: 3 vertices, 2 edges>
     """
 
     def __init__(
@@ -69,12 +100,38 @@ class EdgeList(Network):
         return {name: getattr(self, f"_{name}") for name in own} | {name: getattr(self, name) for name in shared}
 
     def replace(self, **changes: Any) -> EdgeList:
-        """A copy with other values for some of the constructor's arguments."""
+        """Make a changed copy.
+
+        Parameters
+        ----------
+        **changes
+            Other values for some of the constructor's arguments.
+
+        Returns
+        -------
+        EdgeList
+            The copy.
+        """
         return EdgeList(**(self.arguments() | {"origin": self.origin} | changes))
 
     @classmethod
     def from_names(cls, sources: Names, targets: Names, weights: ArrayLike | None = None, **details: Any) -> EdgeList:
-        """A network whose edges give their ends by name. Other arguments are the constructor's."""
+        """A network whose edges give their ends by name.
+
+        Parameters
+        ----------
+        sources, targets : sequence
+            The names at the ends of each edge.
+        weights : array_like, optional
+            1 by default.
+        **details
+            Further arguments of the constructor.
+
+        Returns
+        -------
+        EdgeList
+            The network.
+        """
         if len(sources) != len(targets):
             raise InputError(f"there are {len(sources)} sources but {len(targets)} targets")
         arrays = [ends for ends in (sources, targets) if isinstance(ends, np.ndarray)]

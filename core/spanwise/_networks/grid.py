@@ -18,9 +18,13 @@ def _first_six(values: Iterable[float]) -> tuple[float, ...]:
 class Grid:
     """The shape and place of a raster. Cell ``row * width + column`` counts from 0.
 
-    ``transform`` is ``(a, b, c, d, e, f)`` as in rasterio: the corner of a cell lies at
-    ``x = a * column + b * row + c`` and ``y = d * column + e * row + f``. By default a cell's centre is
-    ``(column, row)``.
+    Parameters
+    ----------
+    height, width : int
+        The numbers of rows and columns.
+    transform : tuple of float
+        ``(a, b, c, d, e, f)`` as in rasterio: the corner of a cell lies at ``x = a * column + b * row + c`` and ``y = d
+        * column + e * row + f``. By default a cell's centre is ``(column, row)``.
     """
 
     height: int
@@ -35,16 +39,44 @@ class Grid:
             raise InputError(f"the cells of this grid have no usable size: its transform is {self.transform}")
 
     def centres(self, cells: np.ndarray) -> np.ndarray:
-        """The ``x, y`` of each cell's centre."""
+        """Where some cells are.
+
+        Parameters
+        ----------
+        cells : ndarray
+            Cell numbers.
+
+        Returns
+        -------
+        ndarray
+            The ``x, y`` of each centre.
+        """
         rows, columns = np.divmod(cells, self.width)
         return self._place(columns + 0.5, rows + 0.5)
 
     def corners(self) -> np.ndarray:
-        """The ``x, y`` of the grid's four corners."""
+        """Where the grid is.
+
+        Returns
+        -------
+        ndarray
+            The ``x, y`` of its four corners.
+        """
         return self._place(np.array([0, 1, 1, 0]) * self.width, np.array([0, 0, 1, 1]) * self.height)
 
     def cell_at(self, x: float, y: float) -> int | None:
-        """The cell that holds a point, the outer edge included, or None off the map."""
+        """The cell that holds a point, the outer edge included.
+
+        Parameters
+        ----------
+        x, y : float
+            The point.
+
+        Returns
+        -------
+        int or None
+            The cell's number, or None off the map.
+        """
         a, b, c, d, e, f = self.transform
         area = a * e - b * d
         column, row = (e * (x - c) - b * (y - f)) / area, (a * (y - f) - d * (x - c)) / area

@@ -18,9 +18,25 @@ _USUAL_NAMES = ("trench", "trench_length", "trench length", "trench_weight")
 def trench_lengths(network: Network, attribute: str | None = None, murray: bool = True) -> Lengths:
     """The cable and trench lengths of a network's edges (Vasko et al., 2016).
 
-    Trench lengths are an edge attribute: the one named, or else one called ``trench``, or else the weights. With
-    ``murray`` and a vertex attribute ``radius``, cable lengths are divided by the radius at the end away from the
-    root, and trench lengths multiplied by its square.
+    Parameters
+    ----------
+    network : Network
+        Its weights are the cable lengths.
+    attribute : str, optional
+        The edge attribute of trench lengths; by default one called ``trench``, or else the weights.
+    murray : bool
+        Whether to heed a vertex attribute ``radius``: cable lengths are divided by the radius at the end away from the
+        root, and trench lengths multiplied by its square.
+
+    Returns
+    -------
+    spanwise.kernels.Lengths
+        Both lengths, as kernels take them.
+
+    Raises
+    ------
+    InputError
+        If the attribute is missing, or a length or radius is unusable.
     """
     from spanwise.kernels import Lengths
 
@@ -44,7 +60,7 @@ def trench_lengths(network: Network, attribute: str | None = None, murray: bool 
         for vertex in np.flatnonzero(~(radii > 0))[:1]:
             raise InputError(
                 f"vertex {network.vertex_names(vertex[None])[0]!r} has no radius above 0, which Murray's law needs: "
-                "correct it, or use plain lengths with --no-murray"
+                "correct it, or use plain lengths with `murray=False`"
             )
     return Lengths(1 / radii, radii**2, trench)
 

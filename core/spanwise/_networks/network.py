@@ -24,6 +24,25 @@ class Network(abc.ABC):
 
     Algorithms see *numbers*: vertices count from 0 to ``vertex_count`` and edges from 0 to ``edge_slots``,
     where a raster leaves some edge numbers unused. Users see the *names* that their input gave them.
+
+    Attributes
+    ----------
+    vertex_count, edge_count : int
+        Its size.
+    edge_slots : int
+        One more than the highest edge number that it could have.
+    directed : bool
+        Whether its edges are arcs.
+    crs : str or None
+        The reference system of its coordinates.
+    grid : Grid or None
+        Set where vertices are the cells of a map.
+    has_coordinates : bool
+        Whether its vertices have places.
+    vertex_attributes, edge_attributes : mapping of ndarray
+        Further columns of the input, by number.
+    origin : object
+        The caller's own graph, if the network was made from one.
     """
 
     vertex_count: int
@@ -31,63 +50,177 @@ class Network(abc.ABC):
     edge_slots: int
     directed: bool = False
     crs: str | None = None
-    grid: Grid | None = None  # Set where vertices are cells of a map.
+    grid: Grid | None = None
     has_coordinates: bool = False
-    vertex_attributes: Mapping[str, np.ndarray] = {}  # Further columns of the input, by number.
+    vertex_attributes: Mapping[str, np.ndarray] = {}
     edge_attributes: Mapping[str, np.ndarray] = {}
-    origin: Any = None  # The caller's own graph object, if the network was made from one.
+    origin: Any = None
     _part_class: ClassVar[type[EdgeList]]  # A part of any network is stored edge by edge.
 
     @abc.abstractmethod
     def edges(self) -> np.ndarray:
-        """The numbers of all edges, in rising order."""
+        """List the edges.
+
+        Returns
+        -------
+        ndarray
+            Their numbers, in rising order.
+        """
 
     @abc.abstractmethod
     def ends(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The source and target vertex of each edge."""
+        """The vertices that some edges join.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers.
+
+        Returns
+        -------
+        sources, targets : ndarray
+            The vertex numbers at the two ends of each.
+        """
 
     @abc.abstractmethod
     def weights(self, edges: np.ndarray) -> np.ndarray:
-        """The weight of each edge."""
+        """Weigh some edges.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers.
+
+        Returns
+        -------
+        ndarray
+            The weight of each.
+        """
 
     @abc.abstractmethod
     def coordinates(self, vertices: np.ndarray) -> np.ndarray:
-        """A row of ``x, y`` or ``x, y, z`` for each vertex."""
+        """Where some vertices are.
+
+        Parameters
+        ----------
+        vertices : ndarray
+            Vertex numbers.
+
+        Returns
+        -------
+        ndarray
+            A row of ``x, y`` or ``x, y, z`` for each.
+        """
 
     @abc.abstractmethod
     def vertex_names(self, vertices: np.ndarray) -> list[Hashable]:
-        """What the input calls each vertex."""
+        """What the input calls some vertices.
+
+        Parameters
+        ----------
+        vertices : ndarray
+            Vertex numbers.
+
+        Returns
+        -------
+        list
+            The name of each.
+        """
 
     @abc.abstractmethod
     def edge_names(self, edges: np.ndarray) -> list[Hashable]:
-        """What the input calls each edge."""
+        """What the input calls some edges.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers.
+
+        Returns
+        -------
+        list
+            The name of each.
+        """
 
     @abc.abstractmethod
     def vertex(self, name: Hashable) -> int:
-        """The number of the vertex with this name. Raises `InputError` with the reason if there is none."""
+        """Find a vertex by name.
+
+        Parameters
+        ----------
+        name : hashable
+            What the input calls it.
+
+        Returns
+        -------
+        int
+            Its number.
+
+        Raises
+        ------
+        InputError
+            If there is no such vertex, with the reason.
+        """
 
     @abc.abstractmethod
     def has_edges(self, edges: np.ndarray) -> np.ndarray:
-        """Whether each of some numbers, all in ``range(edge_slots)``, is that of an edge."""
+        """Tell edges from unused numbers.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Numbers in ``range(edge_slots)``.
+
+        Returns
+        -------
+        ndarray of bool
+            Whether each is that of an edge.
+        """
 
     @abc.abstractmethod
     def components(self) -> np.ndarray:
-        """A label for each vertex, shared by those that are connected when direction is ignored."""
+        """Find the pieces of the network, ignoring direction.
+
+        Returns
+        -------
+        ndarray
+            A label for each vertex, shared by those that are connected.
+        """
 
     @abc.abstractmethod
     def sample_weights(self) -> np.ndarray:
-        """The weights of a few thousand edges from all over the network."""
+        """Sample the weights, without listing every edge.
+
+        Returns
+        -------
+        ndarray
+            Those of a few thousand edges from all over the network.
+        """
 
     @abc.abstractmethod
     def flat(self, reverse: bool = False) -> Graph:
-        """The network as `spanwise.kernels` take it, with its arcs turned round if ``reverse``.
+        """The network as `spanwise.kernels` take it.
 
-        The arrays are shared: do not write to them.
+        Parameters
+        ----------
+        reverse : bool
+            Whether to turn its arcs round.
+
+        Returns
+        -------
+        spanwise.kernels.Graph
+            Arrays that are shared: do not write to them.
         """
 
     @abc.abstractmethod
     def arguments(self) -> dict[str, Any]:
-        """The keyword arguments from which this class builds the same network again."""
+        """What the network is made of.
+
+        Returns
+        -------
+        dict
+            The keyword arguments from which its class builds the same network again.
+        """
 
     @property
     def has_shapes(self) -> bool:
@@ -96,13 +229,35 @@ class Network(abc.ABC):
         return shapes is not None and len(shapes) > 0 and isinstance(shapes[0], np.ndarray)
 
     def shapes(self, edges: np.ndarray) -> list[np.ndarray]:
-        """The points along each edge, from its source to its target."""
+        """The lines of some edges.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers.
+
+        Returns
+        -------
+        list of ndarray
+            The points along each, from its source to its target.
+        """
         if self.has_shapes:
             return list(self.edge_attributes["geometry"][edges])
         return list(np.stack([self.coordinates(ends) for ends in self.ends(edges)], axis=1))
 
     def edges_between(self, tail: int, head: int) -> np.ndarray:
-        """The edges that lead from one vertex to another."""
+        """The edges that lead from one vertex to another.
+
+        Parameters
+        ----------
+        tail, head : int
+            The numbers of the two.
+
+        Returns
+        -------
+        ndarray
+            Edge numbers.
+        """
         edges = self._edges_from(np.unique([tail, head]))
         sources, targets = self.ends(edges)
         return edges[
@@ -110,11 +265,28 @@ class Network(abc.ABC):
         ]
 
     def why_cut_off(self) -> str:
-        """For a message: what keeps some vertices from reaching others."""
+        """What keeps some vertices from reaching others.
+
+        Returns
+        -------
+        str
+            A clause for a message.
+        """
         return "nodata lies between" if self.grid else "no path leads there"
 
     def edges_among(self, vertices: np.ndarray) -> np.ndarray:
-        """The edges with both ends among some vertices, which are given in rising order."""
+        """The edges with both ends among some vertices.
+
+        Parameters
+        ----------
+        vertices : ndarray
+            Vertex numbers, in rising order.
+
+        Returns
+        -------
+        ndarray
+            Edge numbers.
+        """
         inside, edges = np.zeros(self.vertex_count, bool), self._edges_from(vertices)
         inside[vertices] = True
         sources, targets = self.ends(edges)
@@ -125,13 +297,31 @@ class Network(abc.ABC):
         return self.edges()
 
     def surface(self) -> np.ndarray | None:
-        """For a network on a grid, the cost of each cell by row and column, NaN outside it."""
+        """The costs of a network on a grid, to draw.
+
+        Returns
+        -------
+        ndarray or None
+            The cost of each cell by row and column, NaN outside the network; None without a grid.
+        """
         return None
 
     def subnetwork(self, edges: np.ndarray, vertices: np.ndarray | None = None) -> tuple[EdgeList, np.ndarray]:
-        """Some edges, their ends and any further vertices as a network of their own, with the same names.
+        """Some edges as a network of their own, with the same names and attributes.
 
-        Its edge ``i`` is ``edges[i]``. Also returns the number here of each of its vertices, in rising order.
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers. Edge ``i`` of the part is ``edges[i]``.
+        vertices : ndarray, optional
+            Vertices to include besides their ends.
+
+        Returns
+        -------
+        part : EdgeList
+            The network.
+        numbers : ndarray
+            The number here of each of its vertices, in rising order.
         """
         sources, targets = self.ends(edges)
         kept, ends = renumbered(np.concatenate([sources, targets, sources[:0] if vertices is None else vertices]))

@@ -27,10 +27,20 @@ _POINTS_PER_CALL = 8192
 
 
 class PointCloud(Network):
-    """Points in the plane or in space, each joined to all within ``radius`` by an edge of their distance.
+    """Points in the plane or in space, each joined to all near it by an edge of their distance.
 
-    The radius defaults to a tenth of the points' diameter. A point's name is its row. ``attributes`` are by point;
-    ``"radius"`` there is a vessel's. A method that needs explicit edges is given `expanded`.
+    A point's name is its row. The edges are not stored, and a method that needs them is given `expanded`.
+
+    Parameters
+    ----------
+    points : array_like
+        A row of ``x, y`` or ``x, y, z`` for each.
+    radius : float, optional
+        The length of the longest edge; by default a tenth of the points' diameter.
+    attributes : mapping, optional
+        Columns by point. One called ``radius`` is a vessel's.
+    crs : str, optional
+        The reference system of the points.
     """
 
     has_coordinates = True
@@ -54,17 +64,35 @@ class PointCloud(Network):
 
     @property
     def edge_count(self) -> int:  # type: ignore[override]
+        """How many pairs of points are within the radius."""
         return self._survey[0]
 
     def arguments(self) -> dict[str, Any]:
         return {"points": self._points, "radius": self.radius, "attributes": self.vertex_attributes, "crs": self.crs}
 
     def expanded(self) -> EdgeList:
-        """The same network with its edges stored."""
+        """Store the edges.
+
+        Returns
+        -------
+        EdgeList
+            The same network.
+        """
         return self._with_edges(self.edges())
 
     def nearest(self, count: int) -> EdgeList:
-        """The network in which each point is joined to its ``count`` nearest instead, however far they are."""
+        """Join each point to its nearest instead, however far they are.
+
+        Parameters
+        ----------
+        count : int
+            How many.
+
+        Returns
+        -------
+        EdgeList
+            That network.
+        """
         from scipy.spatial import cKDTree
 
         size = self.vertex_count
@@ -76,7 +104,7 @@ class PointCloud(Network):
         from scipy.spatial import cKDTree
 
         if self.edge_count > _MOST_EXPANDED_EDGES:
-            raise InputError(f"these points have {self.edge_count:,} edges, too many to store: use a smaller --radius")
+            raise InputError(f"these points have {self.edge_count:,} edges, too many to store: use a smaller `radius`")
         require_memory(150 * self.edge_count, f"storing the {self.edge_count:,} edges of these points")
         pairs = cKDTree(self._points).query_pairs(self.radius * (1 + 1e-9), output_type="ndarray")
         edges = np.sort(pairs[:, 0] * self.vertex_count + pairs[:, 1])
@@ -112,13 +140,24 @@ class PointCloud(Network):
         needed = connecting_radius(self._points, self.components())
         step = 10.0 ** (math.floor(math.log10(needed)) - 3)
         rounded_up = math.ceil(needed * (1 + 1e-9) / step) * step
-        return f"the radius {self.radius:.6g} is too small: --radius {rounded_up:.6g} connects all the points"
+        return f"the radius {self.radius:.6g} is too small: `radius={rounded_up:.6g}` connects all the points"
 
     def sample_weights(self) -> np.ndarray:
         return np.array([self.radius])
 
     def flat(self, reverse: bool = False) -> Any:
-        """A `Cloud`, which only kernels that use `list_arcs` can take."""
+        """The points as kernels take them.
+
+        Parameters
+        ----------
+        reverse : bool
+            Of no effect, as edges have no direction.
+
+        Returns
+        -------
+        spanwise.kernels.Cloud
+            A form that only kernels which use ``list_arcs`` can walk.
+        """
         return self._cloud
 
     @functools.cached_property

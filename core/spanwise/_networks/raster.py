@@ -29,11 +29,34 @@ _MOST_EDGE_SLOTS = 2**31 - 1
 
 
 class Raster(Network):
-    """A grid of costs per unit of length, each cell joined to its 4, 8 or 16 ``neighbours``.
+    """A grid of costs per unit of length, each cell joined to its neighbours.
 
-    A step costs the mean of its two cells times its ground length: in metres for a geographic ``crs``,
-    otherwise in the units of ``transform`` (see `Grid`). Cells that are masked, NaN, infinite or equal to
-    ``nodata`` are barriers. No diagonal step passes between two of them, and no knight's move over one.
+    A step costs the mean of its two cells times its ground length. No diagonal step passes between two barriers, and no
+    knight's move over one.
+
+    Parameters
+    ----------
+    costs : array_like
+        By row and column. Cells that are masked, NaN or infinite are barriers.
+    transform : sequence of float, optional
+        Where the cells lie, as for `Grid`.
+    crs : str, optional
+        The reference system. Lengths are in metres if it is geographic, and otherwise in its own units.
+    nodata : float, optional
+        A further value that marks a barrier.
+    neighbours : {4, 8, 16}
+        How many cells each is joined to.
+
+    Raises
+    ------
+    InputError
+        If a cost is negative, or the grid cannot lie where it says.
+
+    Examples
+    --------
+    >>> import spanwise
+    >>> spanwise.Raster([[1, 2], [3, -1]], nodata=-1, neighbours=4)
+    <Raster: 4 vertices, 2 edges>
     """
 
     grid: Grid
@@ -102,7 +125,23 @@ class Raster(Network):
         return list(zip(*(ends.tolist() for ends in self.ends(edges)), strict=True))
 
     def vertex(self, name: Any) -> int:
-        """The number of a cell, given as that number or as ``(row, column)``."""
+        """Find a cell.
+
+        Parameters
+        ----------
+        name : int or tuple
+            ``row * width + column``, or ``(row, column)``.
+
+        Returns
+        -------
+        int
+            Its number.
+
+        Raises
+        ------
+        InputError
+            If it is off the map or a barrier.
+        """
         height, width = self.grid.height, self.grid.width
         try:
             row, column = map(operator.index, name) if np.ndim(name) else divmod(operator.index(name), width)

@@ -27,11 +27,28 @@ def option(
     at_least: float | None = None,
     above: float | None = None,
     at_most: float | None = None,
+    is_path: bool = False,
 ) -> Any:
     """Declare a keyword-only parameter of a plugin.
 
-    The annotation (``float``, ``int``, ``bool``, ``str`` or a ``Literal``, each optionally ``| None``) and
-    the bounds are enforced on construction. Any other annotation makes a parameter for Python only.
+    The annotation (``float``, ``int``, ``bool``, ``str`` or a ``Literal``, each optionally ``| None``) and the bounds
+    are enforced on construction. Any other annotation makes a parameter for Python only.
+
+    Parameters
+    ----------
+    default : object, optional
+        Without one, the parameter is required.
+    help : str
+        What it is for.
+    at_least, above, at_most : float, optional
+        Bounds on a number.
+    is_path : bool
+        Whether it names a file, which in a pipeline file is relative to that.
+
+    Returns
+    -------
+    attrs field
+        To assign in the class body.
     """
 
     def validate(instance: Any, field: attrs.Attribute, value: Any) -> None:
@@ -48,9 +65,9 @@ def option(
             (at_most, le, "at most"),
         ):
             if bound is not None and not holds(value, bound):
-                raise InputError(f"{field.name} must be {words} {bound:g}, not {value:g}")
+                raise InputError(f"`{field.name}` must be {words} {bound:g}, not {value:g}")
 
-    return attrs.field(default=default, validator=validate, kw_only=True, metadata={"help": help})
+    return attrs.field(default=default, validator=validate, kw_only=True, metadata={"help": help, "is_path": is_path})
 
 
 class Parameter(NamedTuple):
@@ -63,6 +80,7 @@ class Parameter(NamedTuple):
     required: bool
     default: Any
     help: str
+    is_path: bool
 
 
 def parameters_of(plugin: Any) -> dict[str, Parameter]:
@@ -86,7 +104,7 @@ def construct(plugin: type[Plugin], given: Mapping[str, Any]) -> Plugin:
             raise InputError(f"{title} has no parameter {name!r}: {suggest(name, known)}")
     for name, parameter in known.items():
         if parameter.required and name not in given:
-            raise InputError(f"{title} needs the parameter {name!r}: {parameter.help}")
+            raise InputError(f"{title} needs the parameter '`{name}`': {parameter.help}")
     try:
         return plugin(**{name: _plain(known[name], value) for name, value in given.items()})
     except (ValueError, TypeError) as error:
@@ -118,6 +136,7 @@ def _describe(field: attrs.Attribute, hint: Any) -> Parameter:
         required=field.default is attrs.NOTHING,
         default=field.default if has_plain_default else None,
         help=field.metadata.get("help", ""),
+        is_path=field.metadata.get("is_path", False),
     )
 
 
@@ -137,4 +156,4 @@ def _check_type(parameter: Parameter, value: Any) -> None:
     else:
         fits, wanted = parameter.type is None or isinstance(value, str), "text"
     if not fits:
-        raise InputError(f"{parameter.name} must be {wanted}, not {value!r}")
+        raise InputError(f"`{parameter.name}` must be {wanted}, not {value!r}")

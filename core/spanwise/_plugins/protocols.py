@@ -18,35 +18,24 @@ if TYPE_CHECKING:
     from spanwise._model.problem import Problem, Site
     from spanwise._model.result import Evaluation, Result
     from spanwise._networks.chains import Route
-
-
-@attrs.frozen(kw_only=True)
-class Traits:
-    """What a sparsifier takes. Core refuses any other problem, with the reason, before the method sees it."""
-
-    directed: bool = False  # It respects the direction of arcs.
-    undirected: bool = True
-    needs_coordinates: bool = False
-    needs_root: bool = False
-    unit_weights: bool = False  # It counts steps, so every weight must be 1.
-    deterministic: bool = True  # Without a time limit, the same input and seed give the same result.
-    points: bool = False  # It takes a `PointCloud` as it is; otherwise it is given the expanded edges.
-    all_vertices: bool = False  # It serves every vertex, so it runs however few the terminals are.
-    pairs: bool = False  # It honours a table of pairs; otherwise it serves all pairs of their ends.
-    pair_stretches: bool = True  # With ``pairs``: it also honours the stretch of each.
-    curve: bool = False  # Its details hold a ``curve``: rows of ``links``, ``error`` and any other figures.
-    prices: bool = False  # It minimises `Problem.costs`, and so can build on edges that are paid for.
-    merge: str = "union"  # The merge operator that preserves its guarantee.
-    level_defaults: Mapping[str, Any] = attrs.field(factory=dict, hash=False)  # Parameters that suit levels better.
-    evaluators: tuple[str, ...] = ()  # Reported with every checked run, beside size and the guarantee.
+    from spanwise._plugins.traits import Traits
 
 
 @attrs.frozen(eq=False)
 class Selection:
     """A sparsifier's answer when edge numbers alone do not say it all.
 
-    With ``routes`` the links are those routes, which may overlap, instead of the chains of ``edges``.
-    ``details`` go into the report. ``guarantee`` replaces the declared one if only the run can tell it.
+    Parameters
+    ----------
+    edges : array_like
+        Edge numbers, a mask or a graph-tool filter.
+    routes : sequence of Route, optional
+        Instead, logical links, which may overlap.
+    details : mapping
+        What to add to the report. ``optimal``, ``gap`` and names that end in ``lower_bound`` are taken for a proof,
+        which a pipeline does not pass off as one about its first input.
+    guarantee : Guarantee, optional
+        Replaces the declared one, if only the run can tell it.
     """
 
     edges: Any = ()
@@ -56,7 +45,18 @@ class Selection:
 
 
 class Sparsifier(Protocol):
-    """Chooses the edges to keep."""
+    """Chooses the edges to keep.
+
+    It may also have ``refusal(problem, context)``, which returns a reason that its traits cannot express, or None; and
+    with the trait ``own_objective``, it has ``objective(result, context)``.
+
+    Attributes
+    ----------
+    name : str
+        What it is chosen by.
+    traits : Traits
+        What it takes.
+    """
 
     name: ClassVar[str]
     traits: ClassVar[Traits]
@@ -66,52 +66,137 @@ class Sparsifier(Protocol):
         """What every result will satisfy."""
 
     def sparsify(self, problem: Problem, context: Context) -> Any:
-        """Return edge numbers, a mask over them, a filter of `Problem.to_graph_tool`, a `Selection`, or the `Result`
-        of `spanwise.solve` on the same problem.
+        """Solve a problem. Core has checked the traits, and that there are two terminals and the pairs have paths.
 
-        Core has checked the traits, and that there are at least two terminals and the pairs have paths.
+        Parameters
+        ----------
+        problem : Problem
+            What is asked.
+        context : Context
+            The seed, workers and progress.
+
+        Returns
+        -------
+        array_like, Selection or Result
+            Edge numbers, a mask over them, a filter of `Problem.to_graph_tool`, a `Selection`, or what `solve` gave on
+            the same network. Each is judged on ``problem`` against this method's own guarantee.
         """
 
 
 class MergeOperator(Protocol):
-    """Combines the networks of two levels."""
+    """Combines the networks of two levels.
+
+    It may declare ``traits``, made by `MergeTraits`, and have ``refusal(problem, context)`` as a `Sparsifier` may.
+
+    Attributes
+    ----------
+    name : str
+        What it is chosen by.
+    """
 
     name: ClassVar[str]
 
     def merge(self, problem: Problem, higher: np.ndarray, lower: np.ndarray) -> np.ndarray:
-        """Edges that serve ``problem``, the lower level's, and include every edge of ``higher``."""
+        """Merge a level into the one below.
+
+        Parameters
+        ----------
+        problem : Problem
+            What the lower level asks.
+        higher, lower : ndarray
+            The edge numbers of each.
+
+        Returns
+        -------
+        ndarray
+            Edges that serve ``problem``, and include all of ``higher``.
+        """
 
 
 @attrs.frozen(eq=False)
 class Plan:
-    """A strategy's answer: the edge numbers of each tier from the lowest up, each including those of the next."""
+    """A strategy's answer.
+
+    Parameters
+    ----------
+    layers : sequence of ndarray
+        The edge numbers of each tier from the lowest up, each including those of the next.
+    details : mapping
+        What to add to the report.
+    """
 
     layers: Sequence[np.ndarray]
     details: Mapping[str, Any] = attrs.field(factory=dict)
 
 
 class Strategy(Protocol):
-    """Decides which levels to solve, and how to combine them."""
+    """Decides which levels to solve, and how to combine them.
+
+    It may have ``refusal(tiers)``, which returns a reason or None. If it only combines what `Tiers.alone` gives, it
+    should declare ``takes_links = True``: logical links then stay whole, as the edges of a second round of planning.
+
+    Attributes
+    ----------
+    name : str
+        What it is chosen by.
+    """
 
     name: ClassVar[str]
 
     def plan(self, tiers: Tiers) -> Plan:
-        """Return nested networks, one for each tier."""
+        """Build the levels.
+
+        Parameters
+        ----------
+        tiers : Tiers
+            What they ask, and the operations to build them with.
+
+        Returns
+        -------
+        Plan
+            Nested networks, one for each tier.
+        """
 
 
 class Evaluator(Protocol):
-    """Measures a result, and judges it if its parameters set a limit."""
+    """Measures a result, and judges it if its parameters set a limit.
+
+    It may declare ``traits``, made by `EvaluatorTraits`. With ``states(problem)`` it words its guarantees itself.
+
+    Attributes
+    ----------
+    name : str
+        What it is chosen by.
+    """
 
     name: ClassVar[str]
 
     def evaluate(self, result: Result, context: Context) -> Evaluation | None:
-        """Return the findings, or None if there is nothing to measure in this result."""
+        """Measure a result.
+
+        Parameters
+        ----------
+        result : Result
+            What to measure.
+        context : Context
+            The seed, workers and progress.
+
+        Returns
+        -------
+        Evaluation or None
+            The findings, or None if there is nothing to measure.
+        """
 
 
 class Reader(Protocol):
     """Reads a network from a file. Its fields become options of the commands that take an input.
 
-    The extension ``"/"`` claims folders.
+    Attributes
+    ----------
+    name : str
+        What ``format`` chooses it by.
+    extensions : tuple of str
+        The endings of its files' names; ``"/"`` claims folders.
     """
 
     name: ClassVar[str]
@@ -119,34 +204,108 @@ class Reader(Protocol):
 
     @staticmethod
     def recognises(head: bytes) -> bool:
-        """Whether a file's first few thousand bytes prove it to be of this format, whatever its extension."""
+        """Tell its format by content.
+
+        Parameters
+        ----------
+        head : bytes
+            The first few thousand bytes of a file.
+
+        Returns
+        -------
+        bool
+            Whether they prove it to be of this format, whatever its extension.
+        """
 
     def read(self, path: Path) -> Network | Problem:
-        """Return the network, or a problem if the file names terminals."""
+        """Read a file.
+
+        Parameters
+        ----------
+        path : Path
+            The file.
+
+        Returns
+        -------
+        Network or Problem
+            A problem if the file names terminals.
+        """
 
 
 class SiteReader(Protocol):
-    """Reads sites from a file that is not a plain table. A field ``layer`` is given the user's choice of layer."""
+    """Reads sites from a file that is not a plain table. A field ``layer`` is given the user's choice of layer.
+
+    Attributes
+    ----------
+    name : str
+        What it is listed as.
+    extensions : tuple of str
+        The endings of its files' names.
+    """
 
     name: ClassVar[str]
     extensions: ClassVar[tuple[str, ...]]
 
     @staticmethod
     def recognises(head: bytes) -> bool:
-        """As for a `Reader`."""
+        """Tell its format by content.
+
+        Parameters
+        ----------
+        head : bytes
+            The first few thousand bytes of a file.
+
+        Returns
+        -------
+        bool
+            Whether they prove it to be of this format, whatever its extension.
+        """
 
     def read_sites(self, path: Path) -> list[Site]:
-        """Return the sites, not yet placed on a network."""
+        """Read a file.
+
+        Parameters
+        ----------
+        path : Path
+            The file.
+
+        Returns
+        -------
+        list of Site
+            The sites, not yet placed on a network.
+        """
 
 
 class Writer(Protocol):
-    """Writes a result to a file. With a method ``write_comparison(comparison, path)`` it writes those too."""
+    """Writes a result to a file. With a method ``write_comparison(comparison, path)`` it writes those too.
+
+    Attributes
+    ----------
+    name : str
+        What it is listed as.
+    extensions : tuple of str
+        The endings that choose it.
+    """
 
     name: ClassVar[str]
     extensions: ClassVar[tuple[str, ...]]
 
     def check(self, network: Network) -> None:
-        """Raise now, before any work, if results on this network cannot be written."""
+        """Raise `InputError` now, before any work, if results cannot be written.
+
+        Parameters
+        ----------
+        network : Network
+            The input that they will be on.
+        """
 
     def write(self, result: Result, path: Path) -> None:
-        """Write to ``path``, in an empty scratch folder; core moves that folder's files into place."""
+        """Write a result.
+
+        Parameters
+        ----------
+        result : Result
+            What to write.
+        path : Path
+            A file in an empty scratch folder. Core moves all files of that folder into place.
+        """

@@ -11,8 +11,8 @@ import pluggy
 
 from spanwise import hookspecs
 from spanwise._plugins.options import construct, parameters_of
-from spanwise._plugins.protocols import Traits
-from spanwise._support.errors import InputError, PluginError, suggest
+from spanwise._plugins.traits import EvaluatorTraits, Traits, traits_of
+from spanwise._support.errors import PluginError, UnknownPluginError, suggest
 
 logger = logging.getLogger("spanwise")
 
@@ -42,9 +42,17 @@ class _Entry(NamedTuple):
 
 
 class Registry:
-    """A set of plugins: those installed, unless ``installed=False``, and whatever is registered later.
+    """A set of plugins. What is registered here is seen nowhere else.
 
-    An installed plugin that is broken is left out and listed in `faults`; the others still work.
+    Parameters
+    ----------
+    installed : bool
+        Whether to start with the installed plugins.
+
+    Attributes
+    ----------
+    faults : list of str
+        Why any installed plugin was left out. The others still work.
     """
 
     def __init__(self, *, installed: bool = True) -> None:
@@ -54,7 +62,20 @@ class Registry:
             self._load_installed()
 
     def register(self, plugin: Any, name: str | None = None) -> None:
-        """Add one plugin class, or a module or object with hooks. Raises `PluginError` if it is faulty."""
+        """Add plugins.
+
+        Parameters
+        ----------
+        plugin : class, module or object
+            One plugin class, or anything with hooks.
+        name : str, optional
+            What to call their provider.
+
+        Raises
+        ------
+        PluginError
+            If it is faulty, or claims a name that is taken.
+        """
         provider = name or getattr(plugin, "__name__", type(plugin).__name__)
         offered = self._offers(plugin, provider)
         for kind, offer in offered:
@@ -64,11 +85,41 @@ class Registry:
         self._add(offered, provider)
 
     def names(self, kind: Kind) -> list[str]:
-        """The usable plugins of a kind, in alphabetical order."""
+        """List the usable plugins of a kind.
+
+        Parameters
+        ----------
+        kind : str
+            ``"sparsifier"``, ``"merge_operator"``, ``"strategy"``, ``"evaluator"``, ``"reader"``, ``"site_reader"`` or
+            ``"writer"``.
+
+        Returns
+        -------
+        list of str
+            Their names, in alphabetical order.
+        """
         return sorted(name for name, entries in self._entries[kind].items() if len(entries) == 1)
 
     def get(self, kind: Kind, name: str) -> Any:
-        """The class registered under a name. Where names clash, ``provider:name`` picks one."""
+        """Look up a plugin.
+
+        Parameters
+        ----------
+        kind : str
+            As for `names`.
+        name : str
+            Its name; where names clash, ``provider:name``.
+
+        Returns
+        -------
+        type
+            Its class.
+
+        Raises
+        ------
+        InputError
+            If there is none of that name.
+        """
         provider, _, bare = name.rpartition(":")
         entries = [entry for entry in self._entries[kind].get(bare, ()) if provider in ("", entry.provider)]
         if len(entries) > 1:
@@ -76,15 +127,39 @@ class Registry:
         if not entries:
             faults = "".join(f"\nNote: {fault}" for fault in self.faults)
             title = kind.replace("_", " ")
-            raise InputError(f"there is no {title} named {name!r}: {suggest(name, self.names(kind))}{faults}")
+            raise UnknownPluginError(f"there is no {title} named {name!r}: {suggest(name, self.names(kind))}{faults}")
         return entries[0].plugin
 
     def create(self, kind: Kind, name: str, /, **parameters: Any) -> Any:
-        """An instance of a registered class, with its parameters validated."""
+        """Build a plugin.
+
+        Parameters
+        ----------
+        kind, name : str
+            As for `get`.
+        **parameters
+            Its own, which are validated.
+
+        Returns
+        -------
+        object
+            An instance.
+        """
         return construct(self.get(kind, name), parameters)
 
     def provider(self, kind: Kind, name: str) -> str:
-        """The plugin that registered a name."""
+        """Say where a plugin came from.
+
+        Parameters
+        ----------
+        kind, name : str
+            As for `get`.
+
+        Returns
+        -------
+        str
+            The module or object that registered it.
+        """
         plugin = self.get(kind, name)
         return next(entry.provider for entry in self._entries[kind][plugin.name] if entry.plugin is plugin)
 
@@ -163,6 +238,12 @@ def validate_plugin(kind: Kind, offer: Any, instance: Any = None) -> None:
             raise PluginError(f"{offer.__name__}.traits must be a class constant made by spanwise.Traits()")
         if taken := sorted(_RESERVED & parameters.keys()):
             raise PluginError(f"{offer.__name__} has a parameter {taken[0]!r}, a name that Spanwise uses itself")
+
+
+def evaluator_traits(registry: Registry) -> dict[str, EvaluatorTraits]:
+    """What each evaluator declares, in the order of their ranks."""
+    traits = {name: traits_of(registry.get("evaluator", name), EvaluatorTraits) for name in registry.names("evaluator")}
+    return dict(sorted(traits.items(), key=lambda item: item[1].rank))
 
 
 def _clash(kind: Kind, name: str, providers: list[str]) -> str:

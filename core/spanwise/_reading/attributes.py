@@ -17,12 +17,12 @@ def weight_name(asked: str | None, present: Collection[str], what: str) -> str |
     if "weight" in present:
         return "weight"
     if present:
-        logger.warning("every edge counts as 1: to use one of %s, name it with weight=", ", ".join(sorted(present)))
+        logger.warning("every edge counts as 1: to use one of %s, name it with `weight=`", ", ".join(sorted(present)))
     return None
 
 
 def check_direction(is_directed: bool, asked: bool | None) -> bool:
     """A directed graph may be read as undirected on request, but direction cannot be made up."""
     if asked and not is_directed:
-        raise InputError("directed=True was given, but the graph is undirected: convert it first")
+        raise InputError("`directed=True` was given, but the graph is undirected: convert it first")
     return is_directed if asked is None else asked

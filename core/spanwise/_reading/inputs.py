@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import sys
 from pathlib import Path
@@ -11,10 +12,12 @@ import attrs
 import numpy as np
 
 from spanwise._model.problem import Problem
+from spanwise._model.result import Result
 from spanwise._networks.edge_list import EdgeList
 from spanwise._networks.network import Network
 from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
+from spanwise._plugins.options import parameters_of
 from spanwise._plugins.registry import Registry
 from spanwise._reading import graph_tool, networkx, scipy
 from spanwise._reading.reading import read
@@ -37,25 +40,61 @@ def as_problem(
     registry: Registry | None = None,
     **reading: Any,
 ) -> Problem:
-    """A problem from a network in any form and what is asked of it.
+    """A problem from a network in any form and what is asked of it. It keeps its distances from run to run.
 
-    ``source`` is a graph-tool or NetworkX graph, a SciPy sparse matrix, a 2D array of cell costs, a tuple
-    ``(sources, targets, weights)``, the path of a file, a `Network` or a `Problem`.
+    Parameters
+    ----------
+    source : network
+        A graph-tool or NetworkX graph, a SciPy sparse matrix, a 2D array of cell costs, a tuple ``(sources, targets,
+        weights)``, the path of a file, a `Network`, a `Problem`, or a `Result` for its problem.
+    terminals : sites, optional
+        Vertex names, `Site` objects, a mapping of vertex names to levels, or paths of tables or layers. Without them
+        every vertex is a terminal.
+    pairs : path or iterable, optional
+        The trips that matter, as a table or as rows of ``(origin, destination[, weight[, stretch]])``.
+    root : name or Site, optional
+        The site or vertex that everything is joined to.
+    weight : str, optional
+        The attribute, property or column of weights. One that is named must exist.
+    directed : bool, optional
+        Whether edges are arcs; by default as the source says.
+    coordinates : str or array_like, optional
+        Where the vertices are: an attribute, a row for each, or a file.
+    snap : float, optional
+        How far a site may move to reach the network.
+    sites_crs : str, optional
+        The reference system of sites that are given as ``x, y``.
+    sites_layer : str, optional
+        Their layer, in a file that has several.
+    registry : Registry, optional
+        Where readers are looked up.
+    **reading
+        ``format``, and the options of a file's reader. With ``radius`` or ``neighbours``, an array is read as rows of
+        points.
 
-    ``terminals`` are vertex names, `Site` objects, a mapping of vertex names to levels, or paths of tables.
-    Without them every vertex is a terminal. ``pairs`` is the path of a table or rows of
-    ``(origin, destination[, weight[, stretch]])``. ``weight`` and ``coordinates`` name an attribute, property
-    or column; a named one that is missing is an error. ``reading`` are the options of a file's reader; with
-    ``radius`` or ``neighbours`` among them, an array is read as rows of points. ``snap`` is how far a site may move to
-    reach the network, ``sites_crs`` the system of sites given as ``x, y``, and ``sites_layer`` their layer in a file.
+    Returns
+    -------
+    Problem
+        The network with its sites placed.
+
+    Raises
+    ------
+    InputError
+        If anything cannot be read or placed.
+
+    Examples
+    --------
+    >>> import numpy as np, spanwise
+    >>> spanwise.as_problem(np.ones((2, 5)), [(0, 0), (0, 4)]).distances()[0].tolist()
+    [0.0, 4.0]
     """
     given = {"weight": weight, "directed": directed, "coordinates": coordinates, **reading}
     options = {name: value for name, value in given.items() if value is not None}
     if isinstance(source, str | os.PathLike):
         problem = read(source, registry=registry, snap=snap, **options)
-    elif isinstance(source, Problem):
+    elif isinstance(source, Problem | Result):
         _refuse(options, source.network, "a network that is already built")
-        problem = source
+        problem = source.problem if isinstance(source, Result) else source
     else:
         problem = Problem(_network(source, options))
 
@@ -70,6 +109,13 @@ def as_problem(
     if root is not None:
         problem = attrs.evolve(problem, root=place_root(network, problem.sites or (), root))
     return problem
+
+
+def problem_options(registry: Registry) -> set[str]:
+    """The names of all that `as_problem` takes besides a source and its terminals."""
+    of_readers = {name for reader in registry.names("reader") for name in parameters_of(registry.get("reader", reader))}
+    own = inspect.signature(as_problem).parameters.values()
+    return of_readers | {"format"} | {each.name for each in own if each.kind is each.KEYWORD_ONLY} - {"registry"}
 
 
 def _network(source: Any, options: dict[str, Any]) -> Network:
@@ -110,7 +156,7 @@ def _from_columns(columns: tuple[Any, ...], directed: bool, coordinates: Any) ->
 def _refuse(options: dict[str, Any], network: Network, what: str) -> None:
     for name, value in options.items():
         if name != "directed" or value != network.directed:
-            raise InputError(f"{name}= does not apply to {what}")
+            raise InputError(f"`{name}=` does not apply to {what}")
 
 
 def _is_instance(value: Any, module: str, name: str) -> bool:

@@ -25,7 +25,7 @@ class Locator:
 
     def __init__(self, network: Network, snap: float | None = None) -> None:
         if snap is not None and not (isinstance(snap, int | float) and 0 <= snap < np.inf):
-            raise InputError(f"snap must be a distance of at least 0, not {snap!r}")
+            raise InputError(f"`snap` must be a distance of at least 0, not {snap!r}")
         self.network, self._snap = network, snap
 
     def locate(self, site: Site) -> tuple[int, float]:
@@ -41,14 +41,14 @@ class Locator:
         if network.grid is None:
             vertex, distance = self._nearest(point)
             if self._snap is not None and distance > self._snap:
-                raise InputError(f"the nearest vertex is {distance:,.6g} away, more than --snap {self._snap:g}")
+                raise InputError(f"the nearest vertex is {distance:,.6g} away, more than `snap={self._snap:g}`")
             return vertex, distance
         if (own := self._vertex_of_cell(point)) is not None:
             return own, 0.0
         vertex, distance = self._nearest(point)
         if self._snap is None or distance > self._snap:
             row, column = divmod(network.grid.cell_at(*point[:2]) or 0, network.grid.width)
-            snapping = f", or allow it to move {distance:,.6g} or more with --snap" * bool(distance < np.inf)
+            snapping = f", or allow it to move {distance:,.6g} or more with `snap=`" * bool(distance < np.inf)
             raise InputError(
                 f"its cell is nodata (row {row}, column {column}), which no route may enter: move the site{snapping}"
             )
@@ -89,11 +89,11 @@ class Locator:
                 f"{'latitude and longitude' if site.xy is None else 'x and y'} seem to be swapped, so exchange them"
             )
         elif crs is not None and self.network.crs is None:
-            advice = "the map has no CRS, so name one with --crs, or give the site as x and y"
+            advice = "the map has no CRS, so name one with `crs=`, or give the site as x and y"
         elif crs is None and self.network.crs is not None and self._on_map(given, LON_LAT) is not None:
             advice = "these seem to be degrees, so call the columns lon and lat"
         else:
-            advice = "move it, or check its coordinates" + ", or allow the distance with --snap" * (
+            advice = "move it, or check its coordinates" + ", or allow the distance with `snap=`" * (
                 self.network.grid is None
             )
         return f"it is off the map, which spans x {west:.8g} to {east:.8g} and y {south:.8g} to {north:.8g}: {advice}"

@@ -17,7 +17,7 @@ from spanwise._plugins.options import parameters_of
 from spanwise._plugins.registry import Kind, Registry, default_registry
 from spanwise._reading.site_tables import read_sites
 from spanwise._reading.text import read_head
-from spanwise._support.errors import InputError, PluginError
+from spanwise._support.errors import InputError, PluginError, message_of
 
 
 def read(
@@ -27,7 +27,29 @@ def read(
     registry: Registry | None = None,
     **options: Any,
 ) -> Problem:
-    """Read a network, and any terminals that the file names. ``options`` are the reader's own."""
+    """Read a network, and any terminals that its file names.
+
+    Parameters
+    ----------
+    path : path
+        The file or folder.
+    format : str, optional
+        The reader; by default chosen by content, or else by extension.
+    registry : Registry, optional
+        Where readers are looked up.
+    **options
+        The reader's own, which ``spanwise run METHOD --help`` lists.
+
+    Returns
+    -------
+    Problem
+        What the file holds.
+
+    Raises
+    ------
+    InputError
+        If it cannot be read, with the place and the cause.
+    """
     path, registry = Path(path), registry or default_registry()
     with _in_file(path):
         name = format or _choose_reader(path, registry)
@@ -37,7 +59,7 @@ def read(
         if options.get("snap") is None or "snap" not in known:  # Only a reader that places sites needs it.
             options.pop("snap", None)
         for option in options.keys() - known.keys():
-            raise InputError(f"the option {option!r} does not apply to this format ({name})")
+            raise InputError(f"the option `{option}` does not apply to this format ({name})")
         found = registry.create("reader", name, **options).read(path)
     if not isinstance(found, Network | Problem):
         raise PluginError(f"the reader {name} returned {found!r:.60}, not a Network or a Problem")
@@ -61,7 +83,7 @@ def _choose_reader(path: Path, registry: Registry) -> str:
     claims = _claims(path, "reader", registry)
     if len(claims) != 1:
         choices = ", ".join(claims or registry.names("reader"))
-        raise InputError(f"cannot tell the format: name it with --format, one of {choices}")
+        raise InputError(f"cannot tell the format: name it with `format=`, one of {choices}")
     return claims[0]
 
 
@@ -83,4 +105,4 @@ def _in_file(path: Path) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith(str(path)):
             raise
-        raise InputError(f"{path}: {error}") from error
+        raise InputError(f"{path}: {message_of(error)}") from error

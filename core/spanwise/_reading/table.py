@@ -35,7 +35,23 @@ _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
 
 
 class Table:
-    """Rows of text under recognised headings. Every error cites the file, the line and the column."""
+    """Rows of text under recognised headings, as `read_table` gives them. Errors cite the file, line and column.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    header : list of str
+        Its headings.
+    positions : dict
+        Where each recognised column is.
+    rows : list of list of str
+        The cells.
+    lines : list of int
+        The line of each row.
+    delimiter : str
+        What parted the cells, which tells the likely decimal mark.
+    """
 
     def __init__(
         self,
@@ -56,11 +72,35 @@ class Table:
         return column in self._positions
 
     def place(self, row: int) -> str:
-        """The file and line of a row, to start a message with."""
+        """Where a row is.
+
+        Parameters
+        ----------
+        row : int
+            Its position.
+
+        Returns
+        -------
+        str
+            The file and line, to start a message with.
+        """
         return f"{self.path}, line {self._lines[row]}"
 
     def texts(self, column: str, blank: str | None = None) -> list[str]:
-        """A column as trimmed text. An empty cell is an error unless ``blank`` stands in for it."""
+        """A column as text.
+
+        Parameters
+        ----------
+        column : str
+            Its role.
+        blank : str, optional
+            What stands in for an empty cell, which is otherwise an error.
+
+        Returns
+        -------
+        list of str
+            The cells, trimmed.
+        """
         position = self._positions[column]
         cells = [row[position].strip() for row in self._rows]
         if not all(cells):
@@ -70,7 +110,18 @@ class Table:
         return [_FORMULA_GUARD.sub("", cell) if cell.startswith("'") else cell for cell in cells]
 
     def names(self, *columns: str) -> list[np.ndarray] | list[list[str]]:
-        """Columns of identifiers: integers if all are written as ``7`` or ``7.0``, otherwise text, as ``007`` is."""
+        """Columns of identifiers.
+
+        Parameters
+        ----------
+        *columns : str
+            Their roles.
+
+        Returns
+        -------
+        list
+            Each column: as integers if all are written like ``7`` or ``7.0``, and otherwise as text, as ``007`` is.
+        """
         texts = [self.texts(column) for column in columns]
         whole = [[cell.removesuffix(".0") for cell in cells] for cells in texts]
         try:
@@ -82,9 +133,21 @@ class Table:
         return texts
 
     def numbers(self, column: str, blank: float | None = None, about: Callable[[int], str] | None = None) -> np.ndarray:
-        """A column as finite numbers. An empty cell is an error unless ``blank`` stands in for it.
+        """A column as finite numbers.
 
-        ``about`` says what a row stands for, should a message need it.
+        Parameters
+        ----------
+        column : str
+            Its role.
+        blank : float, optional
+            What stands in for an empty cell, which is otherwise an error.
+        about : callable, optional
+            Says what a row stands for, should a message need it.
+
+        Returns
+        -------
+        ndarray
+            The numbers.
         """
         cells = self.texts(column, None if blank is None else "")
         filled = np.flatnonzero(list(map(bool, cells)))
@@ -98,7 +161,13 @@ class Table:
         return values
 
     def others(self) -> dict[str, Any]:
-        """The columns that were not asked for, by heading: as numbers where all are, and otherwise as text."""
+        """The columns that were not asked for.
+
+        Returns
+        -------
+        dict
+            By heading: as numbers where all are, and otherwise as text.
+        """
         columns: dict[str, Any] = {}
         for position, heading in enumerate(self.header):
             if heading and position not in self._positions.values():
@@ -111,17 +180,48 @@ class Table:
         return columns
 
     def points(self, *columns: str) -> np.ndarray:
-        """Columns of numbers, side by side."""
+        """Columns of numbers, side by side.
+
+        Parameters
+        ----------
+        *columns : str
+            Their roles.
+
+        Returns
+        -------
+        ndarray
+            A row for each of the table's.
+        """
         return np.column_stack([self.numbers(column) for column in columns])
 
 
 def read_table(path: Path, columns: Columns, needs: Needs, headless: Needs = ()) -> Table:
-    """Read a table whose header has all the columns of at least one entry of ``needs``.
+    """Read a table of text or a workbook.
 
-    ``columns`` gives the headings that each column may have, the preferred one first. Case, punctuation and
-    a unit in brackets are ignored. The delimiter is whichever yields such a header; lines above it and blank
-    lines are skipped. A file that has only numbers, and comments after ``#`` or ``%``, needs no header if an entry of
-    ``headless`` names as many columns as it has.
+    The delimiter is whichever yields a header that will do. Lines above that and blank lines are skipped.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    columns : mapping
+        For each role, the headings that it may have, the preferred one first. Case, punctuation and a unit in brackets
+        are ignored.
+    needs : sequence of sequence of str
+        Sets of roles, of which the header must have at least one whole.
+    headless : sequence of sequence of str
+        Layouts for a file that has only numbers, and comments after ``#`` or ``%``. That with as many roles as the file
+        has columns is taken.
+
+    Returns
+    -------
+    Table
+        The rows.
+
+    Raises
+    ------
+    InputError
+        If there is no such header, or a row does not fit it.
     """
     if read_head(path).startswith(b"PK\x03\x04"):
         return _read_workbook(path, columns, needs)

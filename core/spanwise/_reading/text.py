@@ -39,7 +39,23 @@ _OTHER_SCRIPT = re.compile(rb"[\xa1-\xff]{4,}|[\x81\x83\x8d\x8f\x90\x9d][\x80-\x
 
 
 def read_bytes(path: Path) -> bytes:
-    """A file's content, unpacked if it is compressed. One that is too large to parse is refused early."""
+    """Read a file, unpacking it if it is compressed.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+
+    Returns
+    -------
+    bytes
+        Its content.
+
+    Raises
+    ------
+    InputError
+        If it is damaged, or too large to parse.
+    """
     with _opened(path) as (raw, file):
         size, pieces = path.stat().st_size, []
         while piece := file.read(_PIECE_BYTES):
@@ -63,7 +79,23 @@ def read_head(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """A file's text with ``\\n`` line ends. It may be compressed, and in UTF-8, -16, -32 or Windows-1252."""
+    """Read a file that may be compressed, and in UTF-8, -16, -32 or Windows-1252.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+
+    Returns
+    -------
+    str
+        Its text, with every line ended by a line feed.
+
+    Raises
+    ------
+    InputError
+        If it is damaged, too large or not text.
+    """
     return as_text(read_bytes(path), path)
 
 

@@ -26,3 +26,11 @@ def renumbered(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[numbers]
     distinct = sorted_unique(numbers)
     return distinct, np.searchsorted(distinct, numbers)
+
+
+def are_indices(values: Any, count: int) -> bool:
+    """Whether some values are a flat sequence of whole numbers in ``range(count)``."""
+    numbers = np.asarray(values)
+    if numbers.ndim != 1 or not numbers.size:
+        return numbers.ndim == 1
+    return bool(numbers.dtype.kind in "iu" and numbers.min() >= 0 and numbers.max() < count)

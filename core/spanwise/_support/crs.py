@@ -16,7 +16,18 @@ _ECCENTRICITY_SQUARED = 6.69437999014e-3
 
 @functools.lru_cache(maxsize=32)
 def is_geographic(crs: str | None) -> bool:
-    """Whether coordinates are degrees. The usual spellings are answered without pyproj."""
+    """Whether coordinates are degrees. The usual spellings are answered without pyproj.
+
+    Parameters
+    ----------
+    crs : str or None
+        A reference system.
+
+    Returns
+    -------
+    bool
+        False for None.
+    """
     if crs is None or re.match(r"\s*PROJC(S|RS)\[", crs):
         return False
     if crs.upper() == LON_LAT or re.match(r"\s*GEOGC(S|RS)\[", crs):
@@ -29,7 +40,20 @@ def is_geographic(crs: str | None) -> bool:
 
 
 def reproject(points: np.ndarray, source: str, target: str) -> np.ndarray:
-    """Rows of ``x, y`` (or ``lon, lat``) in another reference system; infinite where there is no image."""
+    """Move points to another reference system.
+
+    Parameters
+    ----------
+    points : ndarray
+        Rows of ``x, y`` or ``lon, lat``.
+    source, target : str
+        The two systems.
+
+    Returns
+    -------
+    ndarray
+        The same rows; infinite where there is no image.
+    """
     if source == target:
         return points
     transformer = _transformer(source, target)
@@ -57,7 +81,20 @@ def metres_per_degree(latitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def ground_lengths(line: np.ndarray, crs: str | None) -> np.ndarray:
-    """The length of each segment of a line of ``x, y`` rows: in metres if they are degrees, else in their own units."""
+    """Measure a line.
+
+    Parameters
+    ----------
+    line : ndarray
+        Rows of ``x, y``.
+    crs : str or None
+        Their reference system.
+
+    Returns
+    -------
+    ndarray
+        The length of each segment: in metres if they are degrees, and otherwise in their own units.
+    """
     steps = np.diff(line[:, :2], axis=0)
     if is_geographic(crs):
         steps[:, 0] = (steps[:, 0] + 180) % 360 - 180

@@ -27,6 +27,10 @@ class InputError(SpanwiseError, ValueError):
     """The data, a parameter or a file cannot be used. The message gives the place and the cause."""
 
 
+class UnknownPluginError(InputError):
+    """No plugin has this name, though another registry might."""
+
+
 class MissingExtraError(SpanwiseError, ImportError):
     """An optional dependency is not installed. The message gives the command that installs it."""
 
@@ -36,7 +40,15 @@ class PluginError(SpanwiseError):
 
 
 class GuaranteeError(SpanwiseError):
-    """A result failed the check of the guarantee it claims. It is at hand as ``result``."""
+    """A result failed the check of the guarantee it claims.
+
+    Parameters
+    ----------
+    message : str
+        What was promised and what was found.
+    result : Result, optional
+        The result, which stays at hand under this name.
+    """
 
     def __init__(self, message: str, result: Result | None = None) -> None:
         super().__init__(message)
@@ -63,3 +75,12 @@ def prefixed(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}{message_of(error)}") from None
+
+
+@contextmanager
+def spelt_as_keywords() -> Iterator[None]:
+    """Keep options as ``name=value`` in any `InputError`, because that is how they were typed here."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error)) from None

@@ -18,7 +18,25 @@ _EXTRAS = {
 
 
 def require(module: str, purpose: str) -> ModuleType:
-    """Import an optional dependency, or raise `MissingExtraError` with the command that installs it."""
+    """Import an optional dependency.
+
+    Parameters
+    ----------
+    module : str
+        Its name.
+    purpose : str
+        What needs it, to start a message with.
+
+    Returns
+    -------
+    module
+        The module.
+
+    Raises
+    ------
+    MissingExtraError
+        With the command that installs it.
+    """
     try:
         return importlib.import_module(module)
     except ImportError as error:

@@ -13,7 +13,20 @@ _TOO_SMALL_TO_ASK = 1 << 24
 
 
 def require_memory(needed: float, purpose: str) -> None:
-    """Raise `InputError`, with the estimate, unless about so many more bytes are to be had."""
+    """Refuse early what cannot fit in memory.
+
+    Parameters
+    ----------
+    needed : float
+        About how many more bytes it takes.
+    purpose : str
+        What takes them, to start a message with.
+
+    Raises
+    ------
+    InputError
+        With the estimate, unless so many are to be had.
+    """
     if needed > _TOO_SMALL_TO_ASK and needed > (available := available_memory()):
         raise InputError(
             f"{purpose} needs about {needed / 1e9:,.1f} GB of memory, and {available / 1e9:,.1f} GB is available: "

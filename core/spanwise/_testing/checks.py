@@ -15,14 +15,15 @@ import numpy as np
 
 from spanwise._context.context import Context
 from spanwise._engine.answers import read_edges
-from spanwise._engine.api import resolve
 from spanwise._engine.checking import judge, run_evaluator
 from spanwise._engine.solve import solve
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
-from spanwise._plugins.protocols import Traits
+from spanwise._networks.pruning import prune
+from spanwise._plugins.choices import resolve
 from spanwise._plugins.registry import Kind, Registry
+from spanwise._plugins.traits import MergeTraits, Traits, traits_of
 from spanwise._support.errors import PluginError
 from spanwise._support.plain import plain
 from spanwise._testing.problems import problems_for
@@ -49,7 +50,7 @@ def checks_for(given: Any, registry: Registry | None) -> list[Check]:
     if method is None:
         raise PluginError(f"{given!r} is not a sparsifier, a merge operator or an evaluator")
     (kind, exercise), context = kinds[method], Context(workers=1, registry=registry)
-    plugin = resolve(kind, given, {}, context)
+    plugin = resolve(kind, given, context.registry)
     traits = plugin.traits if kind == "sparsifier" else Traits(directed=kind == "evaluator", needs_root=True)
     makers = problems_for(traits)
     checks: dict[str, Callable[[], None]] = {
@@ -98,9 +99,12 @@ def _pickles(exercise: Exercise | None, plugin: Any, make: Maker, context: Conte
 
 def _sparsify(plugin: Any, problem: Problem, context: Context) -> Any:
     result = solve(problem, plugin, context)
-    if result.guarantee is not None:
-        verdict = judge(result, context)
-        _require(verdict.passed, f"it promised that {result.guarantee}, but: {verdict.summary}")
+    # A guarantee given at run time may say more than the declared one, but not less.
+    for promise in filter(None, [result.guarantee, *[plugin.guarantee] * (plugin.guarantee != result.guarantee)]):
+        verdict = judge(attrs.evolve(result, guarantee=promise), context)
+        _require(verdict.passed, f"it promised that {promise}, but: {verdict.summary}")
+    if plugin.traits.own_objective:
+        _require(0 <= plugin.objective(result, context) < np.inf, "its objective is not a finite cost")
     return plain([result.edges, result.chains, result.details])
 
 
@@ -111,6 +115,10 @@ def _merge(plugin: Any, problem: Problem, context: Context) -> Any:
     _require(np.isin(higher, merged).all(), "it dropped an edge of the higher level")
     verdict = judge(Result(problem=problem, edges=merged, method=plugin.name, guarantee=Guarantee.connected()), context)
     _require(verdict.passed, f"the merged network does not serve the lower level: {verdict.summary}")
+    traits = traits_of(plugin, MergeTraits)
+    if traits.keeps_edges:
+        needed = prune(network, lower, problem.anchors)
+        _require(np.isin(needed, merged).all(), "it declares that it keeps edges, but dropped one of the lower level")
     return merged.tolist()
 
 

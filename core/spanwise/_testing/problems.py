@@ -11,7 +11,7 @@ from spanwise._model.problem import Problem
 from spanwise._networks.edge_list import EdgeList
 from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
-from spanwise._plugins.protocols import Traits
+from spanwise._plugins.traits import Traits
 from spanwise._reading.inputs import as_problem
 
 _SIDE = 4
@@ -60,6 +60,8 @@ def problems_for(traits: Traits) -> dict[str, Callable[[], Problem]]:
         makers["directed"] = asking(lambda: graph(distinct, directed=True))
     if traits.pairs:
         makers["pairs"] = asking(lambda: graph(distinct), None, pairs=[(0, 15, 2.0), (3, 12), (6, 0)])
+    if not traits.needs_root:
+        makers["a root that is no site"] = lambda: as_problem(graph(distinct), [15, 12, 3], root=0)
     if traits.points:
         makers["points"] = asking(lambda: PointCloud(np.vstack([places, places[:2]]), 1.5))
     return makers

@@ -6,20 +6,22 @@ from typing import ClassVar, Literal
 
 import attrs
 
-from spanwise import Context, Guarantee, InputError, Problem, Selection, Sparsifier, Traits, hookimpl, option
+from spanwise import Context, Guarantee, InputError, Problem, Result, Selection, Sparsifier, Traits, hookimpl, option
 
 
 @attrs.frozen
 class CableTrench:
     """A tree from a root that balances the cable to each vertex against the trench they share (Vasko et al., 2016).
 
-    It costs --cable times the sum of all paths from the root, plus --trench times the tree's length. With terminals,
+    It costs cable times the sum of all paths from the root, plus trench times the tree's length. With terminals,
     only they need a cable and the other vertices are optional. The default anneals the tree by moving and re-rooting
     subtrees, in time linear in the edges; the next four are the paper's, and exact is its integer program.
     """
 
     name: ClassVar[str] = "cable-trench"
-    traits: ClassVar[Traits] = Traits(needs_root=True, points=True, merge="tree", evaluators=("cable-trench",))
+    traits: ClassVar[Traits] = Traits(
+        needs_root=True, points=True, own_objective=True, merge="rooted-tree", evaluators=("cable-trench",)
+    )
 
     cable: float = option(1.0, at_least=0, help="The cost of a unit length of cable.")
     trench: float = option(1.0, at_least=0, help="The cost of a unit length of trench.")
@@ -42,6 +44,21 @@ class CableTrench:
     @property
     def guarantee(self) -> Guarantee:
         return Guarantee.tree()
+
+    def refusal(self, problem: Problem, context: Context) -> str | None:
+        if problem.sites is not None:  # Core has seen to those.
+            return None
+        network, labels = problem.network, problem.network.components()
+        if len(stranded := (labels != labels[problem.root]).nonzero()[0]):
+            return (
+                f"{len(stranded):,} of the vertices, such as {problem.describe(stranded[0])}, are cut off from the "
+                f"root ({network.why_cut_off()}); or name those to be served with `terminals=`"
+            )
+        return None
+
+    def objective(self, result: Result, context: Context) -> float:
+        prices = {name: getattr(self, name) for name in ("cable", "trench", "trench_weight", "murray")}
+        return context.registry.create("evaluator", "cable-trench", **prices).evaluate(result, context).figures["cost"]
 
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.cable_trench.job import Job

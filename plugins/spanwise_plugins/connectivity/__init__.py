@@ -20,7 +20,7 @@ class KConnected:
     """
 
     name: ClassVar[str] = "k-connected"
-    traits: ClassVar[Traits] = Traits(prices=True)
+    traits: ClassVar[Traits] = Traits(prices=True, needs_redundancy=True)
 
     k: int = option(2, at_least=1, help="How many disjoint paths each pair needs.")
 

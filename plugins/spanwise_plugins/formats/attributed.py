@@ -41,7 +41,7 @@ class AttributedReader:
         if name is not None and not self.unweighted and len(ends):
             if name not in edges:
                 raise InputError(
-                    f"edges have no attribute {name!r}: name one of {', '.join(edges) or '(none)'} with --weight"
+                    f"edges have no attribute {name!r}: name one of {', '.join(edges) or '(none)'} with `weight=`"
                 )
             values = edges.pop(name)
             weights = as_floats(values)
@@ -51,7 +51,7 @@ class AttributedReader:
                     f"the edge from {source} to {target} has {name} {values[edge]!r}: give every edge a number"
                 )
         elif edges and not self.unweighted:
-            logger.warning("every edge counts as 1: to use one of %s, name it with --weight", ", ".join(edges))
+            logger.warning("every edge counts as 1: to use one of %s, name it with `weight=`", ", ".join(edges))
         coordinates, is_degrees = _take_coordinates(vertices)
         if "geometry" in edges and coordinates is not None:
             edges["geometry"] = _oriented(edges["geometry"], coordinates[ends])

@@ -76,7 +76,7 @@ class EdgeTableReader:
         if "weight" not in table:
             raise InputError(
                 f"there is no column {self.weight or 'weight'!r} among {', '.join(headings)}: name the column "
-                "of weights with --weight, or count every edge as 1 with --unweighted"
+                "of weights with `weight=`, or count every edge as 1 with `unweighted=True`"
             )
         return table.numbers(
             "weight",

@@ -32,13 +32,13 @@ class LineLayerReader:
     recognises = staticmethod(layers.is_layer)
 
     def read(self, path: Path) -> EdgeList:
-        shapes, feature, fields, crs = layers.read_layer(path, "LineString", self.layer, "with --layer")
+        shapes, feature, fields, crs = layers.read_layer(path, "LineString", self.layer, "with `layer=`")
         crs, name = self.crs or crs, self.weight or next((name for name in fields if name.casefold() == "weight"), None)
         weights = np.array([ground_lengths(shape, crs).sum() for shape in shapes])
         if name is not None and not self.unweighted:
             if name not in fields:
                 raise InputError(
-                    f"there is no field {name!r}: name one of {', '.join(fields) or '(none)'} with --weight"
+                    f"there is no field {name!r}: name one of {', '.join(fields) or '(none)'} with `weight=`"
                 )
             values = fields.pop(name)
             totals = as_floats(values)
@@ -77,7 +77,7 @@ class PointLayerReader:
     recognises = staticmethod(layers.is_layer)
 
     def read_sites(self, path: Path) -> list[Site]:
-        shapes, feature, fields, crs = layers.read_layer(path, "Point", self.layer, "with --sites-layer")
+        shapes, feature, fields, crs = layers.read_layer(path, "Point", self.layer, "with `sites_layer=`")
 
         def field(*names: str) -> list[Any]:
             values = next((fields[key] for name in names for key in fields if key.casefold() == name), None)

@@ -31,4 +31,4 @@ def unweighted_option() -> Any:
 
 
 def coordinates_option() -> Any:
-    return option(None, help="A file with the coordinates of the vertices.")
+    return option(None, help="A file with the coordinates of the vertices.", is_path=True)

@@ -26,7 +26,7 @@ class _PointReader:
         if self.neighbours is None:
             return PointCloud(points, self.radius, attributes=attributes)
         if self.radius is not None:
-            raise InputError("points are joined by --radius or by --neighbours: give one")
+            raise InputError("points are joined by `radius` or by `neighbours`: give one")
         return PointCloud(points, 0, attributes=attributes).nearest(self.neighbours)
 
 

@@ -39,7 +39,7 @@ class _RasterReader:
             and (np.abs(raster.grid.corners()) <= (180, 90)).all()
             and abs(raster.grid.transform[0]) < 0.1
         ):
-            logger.warning("%s has no CRS, so lengths are in its own units: if degrees, add --crs EPSG:4326", path)
+            logger.warning("%s has no CRS, so lengths are in its own units: if degrees, add `crs='EPSG:4326'`", path)
         return raster
 
 
@@ -81,7 +81,7 @@ class GeoTiffReader(_RasterReader):
         if "OVERVIEW_FILE" in file.tags(ns="OVERVIEWS"):
             raise InputError("it names another file as its overviews, which is not followed: save it without them")
         if (self.band is None and file.count != 1) or (self.band or 1) > file.count:
-            raise InputError(f"it has {file.count} bands: choose that of the costs with --band")
+            raise InputError(f"it has {file.count} bands: choose that of the costs with `band=`")
         return self.band or 1
 
 

@@ -6,9 +6,9 @@ from typing import ClassVar, Literal
 
 import attrs
 
-from spanwise import Context, Guarantee, InputError, Problem, Selection, Traits, option
+from spanwise import Context, Guarantee, InputError, Problem, Result, Selection, Traits, option
 
-_TRAITS = Traits(directed=True, pairs=True, evaluators=("approximation-error",))
+_TRAITS = Traits(directed=True, pairs=True, own_objective=True, evaluators=("approximation-error",))
 _USUAL_ERROR = 0.02
 
 
@@ -25,6 +25,9 @@ class Condense:
     @property
     def guarantee(self) -> Guarantee:
         return Guarantee.within(1.0)
+
+    def objective(self, result: Result, context: Context) -> float:
+        return len(result.chains.sources)
 
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.reduction.condense import condense
@@ -63,6 +66,9 @@ class MinSize(_Searching):
     def guarantee(self) -> Guarantee:
         return Guarantee.within(self.stretch)
 
+    def objective(self, result: Result, context: Context) -> float:
+        return len(result.chains.sources)
+
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.reduction.closure import Closure
         from spanwise_plugins.reduction.min_size import fewest_links
@@ -97,17 +103,21 @@ class MinLength(_Searching):
     def __attrs_post_init__(self) -> None:
         self._check_time_limit()
         if self.max_links is None and self.max_error is None:
-            raise InputError("give max_links, max_error or both")
+            raise InputError("give `max_links`, `max_error` or both")
 
     @property
     def guarantee(self) -> Guarantee:
-        claims = ["every pair is connected"]
+        claims = ["every pair of terminals is connected"]
         if self.max_links is not None:
             claims.append(f"by at most {self.max_links:,} links")
         if self.max_error is not None:
-            claims.append(f"with a total error of at most {100 * self.max_error:g}%")
+            claims.append(f"with a total error of at most {100 * self.max_error:.12g}%")
         limits = {"max_links": self.max_links, "max_error": self.max_error}
         return Guarantee(" ".join(claims), "approximation-error", limits)
+
+    def objective(self, result: Result, context: Context) -> float:
+        figures = context.registry.create("evaluator", "approximation-error").evaluate(result, context).figures
+        return figures["error" if self.max_error is None else "links"]
 
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.reduction.closure import Closure
@@ -140,13 +150,19 @@ class StarTree:
     def guarantee(self) -> Guarantee:
         return Guarantee.connected()
 
+    def refusal(self, problem: Problem, context: Context) -> str | None:
+        is_connected = (problem.distances(context) < float("inf")).all()
+        return (
+            None
+            if is_connected
+            else "a star tree needs a path between every two terminals: name them with `terminals=`"
+        )
+
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.reduction.closure import shortest_routes
         from spanwise_plugins.reduction.stars import star_links
 
         distances = problem.distances(context)
-        if not (distances < float("inf")).all():
-            raise InputError("a star tree needs a path between every two terminals: name them with --terminals")
         links = star_links(distances + distances.T, self.stars, context)
         links += [(head, tail) for tail, head in links] * problem.network.directed
         return Selection(routes=shortest_routes(problem.network, problem.terminals[links], context))

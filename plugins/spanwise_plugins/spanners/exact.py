@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, Distortion, Guarantee, InputError, Plan, Problem, Selection, Tiers, Traits, option
+from spanwise import Context, Distortion, Guarantee, Plan, Problem, Selection, Tiers, Traits, option
 from spanwise_plugins.common.distorted import Distorted
 
 
@@ -46,22 +46,35 @@ class ExactLevels:
 
     name: ClassVar[str] = "exact"
 
+    def refusal(self, tiers: Tiers) -> str | None:
+        for tier in tiers:
+            method, problem = tier.sparsifier, tier.problem
+            is_spanner = tier.guarantee and tier.guarantee.distortion and not method.traits.all_vertices
+            if not tiers.minimises_weight:
+                need = "minimises weight"
+            elif not (is_spanner or (_are_trees(tiers) and not problem.network.directed)):
+                need = "promises a tree, or distances between sites"
+            elif problem.root is not None and problem.root not in problem.terminals:
+                need = "takes its root as a site"
+            else:
+                continue
+            return (
+                f"the exact strategy needs a method that {need}, which {method.name} does not here: "
+                "choose another strategy"
+            )
+        return None
+
     def plan(self, tiers: Tiers) -> Plan:
         from spanwise_plugins.common.deadlines import deadline_after
         from spanwise_plugins.common.milp import proof
         from spanwise_plugins.spanners.flow_model import Demand, FlowModel
 
         context, demands = tiers.context, []
-        is_tree = all(tier.guarantee == Guarantee.tree() for tier in tiers)
+        is_tree = _are_trees(tiers)
         for tier, step in zip(tiers, np.diff([tier.cost for tier in tiers], prepend=0).tolist(), strict=True):
             bound: Distortion | None = tier.guarantee.distortion if tier.guarantee else None
-            if is_tree:
+            if bound is None:
                 demands.append(Demand.from_root(tier.problem, tiers[-1].problem.terminals[0], step, context))
-            elif bound is None or tier.sparsifier.traits.all_vertices:
-                raise InputError(
-                    f"the exact strategy needs a method that promises a tree, or distances between sites, which "
-                    f"{tier.sparsifier.name} does not here: choose another strategy"
-                )
             else:
                 demands.append(Demand.within(tier.problem, bound, step, context))
         start = list(context.registry.create("strategy", "refine").plan(tiers).layers)
@@ -71,3 +84,7 @@ class ExactLevels:
         for index in reversed(range(len(tiers))):  # The model is free to keep edges that cost nothing.
             higher = layers[index] = tiers.merge(index, higher, tiers.trim(index, layers[index]))
         return Plan(layers, proof(tiers.cost(layers), lower_bound))
+
+
+def _are_trees(tiers: Tiers) -> bool:
+    return all(tier.guarantee == Guarantee.tree() for tier in tiers)

@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, EdgeList, InputError, Problem, Sparsifier, Traits, option, solve
+from spanwise import Context, EdgeList, Problem, Sparsifier, Traits, option, solve
 from spanwise_plugins.common.distorted import Distorted
 
 
@@ -24,11 +24,27 @@ class MetricClosure(Distorted):
 
     inner: str = option("greedy", help="The registered spanner to run on the closure.")
 
+    def refusal(self, problem: Problem, context: Context) -> str | None:
+        if self.inner == "greedy":
+            return None
+        inner = self._inner_method(context)
+        promised = inner.guarantee.distortion if inner.guarantee else None
+        if (
+            promised is None
+            or promised.stretch > self.stretch
+            or promised.additive > self.additive
+            or promised.function not in (None, self.distortion)
+        ):
+            return (
+                f"the inner method must promise {self.bound}, which {self.inner} does not: choose a spanner like greedy"
+            )
+        return None if problem.pairs is None else "with a table of pairs, the inner method must be greedy"
+
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
         from spanwise_plugins.common.corridors import shared_shortest_paths
         from spanwise_plugins.spanners.greedy_rule import needed_edges
 
-        inner = None if self.inner == "greedy" else self._inner_method(problem, context)
+        inner = None if self.inner == "greedy" else self._inner_method(context)
         network, terminals = problem.network, problem.terminals
         distances = problem.distances(context)
         limits = problem.limits(self.bound, distances)
@@ -49,21 +65,8 @@ class MetricClosure(Distorted):
             kept = solve(Problem(closure), inner, context).edges
         return shared_shortest_paths(network, terminals[origins[kept]], terminals[destinations[kept]], context)
 
-    def _inner_method(self, problem: Problem, context: Context) -> Sparsifier:
+    def _inner_method(self, context: Context) -> Sparsifier:
         method = context.registry.get("sparsifier", self.inner)
         fields = attrs.fields_dict(method) if attrs.has(method) else {}
         shared = {name: getattr(self, name) for name in attrs.fields_dict(Distorted) if name in fields}
-        inner = context.registry.create("sparsifier", self.inner, **shared)
-        promised = inner.guarantee.distortion if inner.guarantee else None
-        if (
-            promised is None
-            or promised.stretch > self.stretch
-            or promised.additive > self.additive
-            or promised.function not in (None, self.distortion)
-        ):
-            raise InputError(
-                f"the inner method must promise {self.bound}, which {self.inner} does not: choose a spanner like greedy"
-            )
-        if problem.pairs is not None:
-            raise InputError("with a table of pairs, the inner method must be greedy")
-        return inner
+        return context.registry.create("sparsifier", self.inner, **shared)

@@ -1,7 +1,7 @@
 """Steiner trees."""
 
 from spanwise import MergeOperator, Sparsifier, hookimpl
-from spanwise_plugins.steiner.merge import TreeMerge
+from spanwise_plugins.steiner.merge import RootedTreeMerge, TreeMerge
 from spanwise_plugins.steiner.method import Steiner
 
 
@@ -12,4 +12,4 @@ def spanwise_sparsifiers() -> list[type[Sparsifier]]:
 
 @hookimpl
 def spanwise_merge_operators() -> list[type[MergeOperator]]:
-    return [TreeMerge]
+    return [TreeMerge, RootedTreeMerge]

@@ -58,7 +58,7 @@ def test_no_move_of_any_neighbourhood_crosses_a_barrier(costs, neighbours):
 def test_bands_and_masks(save_tiff):
     path = save_tiff([np.ones((2, 3)), np.full((2, 3), 5)], mask=[[True, False, True], [True] * 3])
     assert sparsify(path, "gss", [0, 2], band=2, neighbours=4).weight == 20
-    with pytest.raises(InputError, match="2 bands.*--band"):
+    with pytest.raises(InputError, match="2 bands.*band="):
         spanwise.read(path)
 
 
@@ -79,7 +79,7 @@ def test_a_site_leaves_nodata_only_within_the_distance_given():
     costs[:, :4] = np.nan
     raster, site = Raster(costs, **PLACE), Site(lon_lat=(10.025, 49.955), name="Pier")
     for snap in (None, 1000):
-        with pytest.raises(InputError, match="'Pier': its cell is nodata.*move 1,43.* with --snap"):
+        with pytest.raises(InputError, match="'Pier': its cell is nodata.*move 1,43.* with snap="):
             as_problem(raster, [site], snap=snap)
     (placed,) = as_problem(raster, [site], snap=1500).sites
     assert placed.vertex == 40 and placed.moved == pytest.approx(1435, abs=1)
@@ -133,5 +133,5 @@ def test_sites_from_a_workbook_a_layer_and_another_crs_agree(write, tmp_path):
             (10, "Öl", 2),
             (70, "007", 1),
         ]
-    with pytest.raises(InputError, match="--sites-layer: it has ours .Point., theirs"):
+    with pytest.raises(InputError, match="sites_layer=: it has ours .Point., theirs"):
         as_problem(raster, tmp_path / "s.gpkg")

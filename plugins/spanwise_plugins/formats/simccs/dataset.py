@@ -29,7 +29,9 @@ class SimccsReader:
 
     scenario: str | None = option(None, help="The scenario of a SimCCS data set that has several.")
     right_of_way: str | None = option(
-        None, help="A SimCCS file of costs to add, or '' for none.  [default: the one beside Construction Costs]"
+        None,
+        help="A SimCCS file of costs to add, or '' for none.  [default: the one beside Construction Costs]",
+        is_path=True,
     )
     crs: str | None = crs_option()
     directed: bool | None = directed_option()
@@ -60,7 +62,7 @@ class SimccsReader:
     def _scenario_folder(self, path: Path) -> Path:
         names = sorted(folder.name for folder in path.glob("Scenarios/[!.]*") if folder.is_dir())
         if self.scenario not in names and (self.scenario is not None or len(names) > 1):
-            raise InputError(f"choose a scenario with --scenario: {', '.join(names) or 'it has none'}")
+            raise InputError(f"choose a scenario with `scenario=`: {', '.join(names) or 'it has none'}")
         return path / "Scenarios" / (self.scenario or names[0]) if names else path
 
     def _read_costs(self, path: Path) -> Problem:
@@ -107,7 +109,7 @@ def _costs_of(arcs: Arcs, path: Path) -> np.ndarray:
     if not (
         np.array_equal(arcs.tails[ours], other.tails[theirs]) and np.array_equal(arcs.heads[ours], other.heads[theirs])
     ):
-        raise InputError(f"{path} does not list the same steps: correct it, or leave it out with --right-of-way ''")
+        raise InputError(f"{path} does not list the same steps: correct it, or leave it out with `right_of_way=''`")
     costs = np.empty(len(ours))
     costs[ours] = other.costs[theirs]
     return costs
@@ -123,7 +125,7 @@ def _both_ways(
     means = {kind: np.bincount(edge, values) / np.bincount(edge) for kind, values in costs.items()}
     if uneven := np.count_nonzero(~np.isclose(means["routing"], costs["routing"][first], rtol=1e-12, atol=0)):
         logger.warning(
-            "%s: %s of %s steps cost more one way than the other, and get the mean; --directed keeps both",
+            "%s: %s of %s steps cost more one way than the other, and get the mean; `directed=True` keeps both",
             path, f"{uneven:,}", f"{len(keys):,}",
         )  # fmt: skip
     return keys // count, keys % count, means

@@ -1,0 +1,49 @@
+"""What makes a result multi-level."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spanwise._model.guarantee import Guarantee
+from spanwise._networks.chains import Chains
+
+
+class Levels(NamedTuple):
+    """The levels of a multi-level result, as `Result.levels` holds them.
+
+    Attributes
+    ----------
+    of_edges : ndarray
+        The highest level that each kept edge serves.
+    costs : tuple of float
+        What a unit of weight costs on each level, from level 1 up.
+    guarantees : tuple of Guarantee or None
+        What each level promises, from level 1 up.
+    of_links : ndarray or None
+        The highest level that each link serves, if links are logical and so may share edges across levels.
+    """
+
+    of_edges: np.ndarray
+    costs: tuple[float, ...]
+    guarantees: tuple[Guarantee | None, ...]
+    of_links: np.ndarray | None = None
+
+    @property
+    def guarantee(self) -> Guarantee | None:
+        """The guarantees of all levels as one."""
+        if not any(self.guarantees):
+            return None
+        if len(set(map(str, self.guarantees))) == 1:
+            statement = f"on each level, {self.guarantees[0]}"
+        else:
+            statement = "; ".join(f"on level {level}, {own}" for level, own in enumerate(self.guarantees, 1) if own)
+        return Guarantee._of_each_level(statement)
+
+
+def levels_of_edges(edges: np.ndarray, links: Chains, levels: np.ndarray) -> np.ndarray:
+    """For each edge, the highest level of a link that takes it."""
+    highest = np.zeros(len(edges), np.int64)
+    np.maximum.at(highest, edges.searchsorted(links.edges), np.repeat(levels, np.diff(links.starts)))
+    return highest
