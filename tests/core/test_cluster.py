@@ -2,6 +2,9 @@
 
 import os
 import signal
+import time
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -16,13 +19,19 @@ COSTS = RANDOM.uniform(1, 9, (120, 120))
 SITES = dict(zip(RANDOM.choice(COSTS.size, 15, replace=False).tolist(), [1, 2, 3] * 5, strict=True))
 
 
-@pytest.fixture(scope="module")
-def client():
+@contextmanager
+def local_client(**options):
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        distributed.LocalCluster(threads_per_worker=1, **local, **options) as cluster,
         distributed.Client(cluster, set_as_default=False) as made,
     ):
+        yield made
+
+
+@pytest.fixture(scope="module")
+def client():
+    with local_client(n_workers=2) as made:
         yield made
 
 
@@ -62,3 +71,34 @@ def test_killing_workers_midway_changes_nothing(client, victims):
     job = (COSTS, "gss", "stretch", [1.1, 1.2, 1.3, 1.5, 2, 3], SITES)
     assert spanwise.sweep(*job, executor=client, progress=kill_midway).report() == spanwise.sweep(*job).report()
     assert not doomed
+
+
+def test_an_adaptive_cluster_starts_from_no_workers():
+    reports = []
+
+    def progress(*report):
+        reports.append(report)
+        assert len(reports) < 600, "no worker was started"
+
+    with local_client(n_workers=0) as empty:
+        empty.cluster.adapt(minimum=0, maximum=1, interval="100ms")
+        assert spanwise.Context(executor=empty, progress=progress).map(pow, 2, [3, 4], stage="Powers") == [8, 16]
+    assert reports[0] == ("Waiting for a worker", 0, 1) and ("Waiting for a worker", 1, 1) in reports
+
+
+@pytest.mark.parametrize("signal_to_stop", [KeyboardInterrupt, CancelledError])
+def test_the_wait_for_a_worker_can_be_cancelled_and_leaves_no_task(signal_to_stop):
+    reports = []
+
+    def cancel_at_the_third(*report):
+        reports.append(report)
+        if len(reports) >= 3:
+            raise signal_to_stop
+
+    with local_client(n_workers=0) as empty:
+        with pytest.raises(signal_to_stop) as _holds_the_frames:
+            spanwise.Context(executor=empty, progress=cancel_at_the_third).map(pow, 2, [3], stage="Powers")
+        for _ in range(600):
+            if empty.cluster.scheduler.tasks:
+                time.sleep(0.05)
+        assert len(reports) == 3 and not empty.cluster.scheduler.tasks

@@ -7,13 +7,17 @@ import hashlib
 import io
 import pickle
 import threading
+import time
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from spanwise._networks.network import Network
 
 _MOST_PARCELS_KEPT = 8
+_SECONDS_BETWEEN_LOOKS = 0.1
+_WAITING = "Waiting for a worker"
 
 # On a worker: the latest parcels, unpacked, so that a network keeps its search index from one task to the next.
 _unpacked: OrderedDict[str, Any] = OrderedDict()
@@ -37,6 +41,24 @@ class Cluster:
     @property
     def threads(self) -> int:
         return max(1, sum(self._client.nthreads().values()))
+
+    @contextmanager
+    def staffed(self, report: Callable[[str, int, int], None]) -> Iterator[None]:
+        """Wait, reporting all the while, until there is a worker to send parcels to.
+
+        An adaptive cluster starts workers only for tasks, and keeps them only for tasks and results. So it gets a task
+        that does nothing, whose result is held to the end of the block.
+        """
+        demand = self._client.submit(int, pure=False)
+        try:
+            if not self._client.nthreads():
+                while not self._client.nthreads():
+                    report(_WAITING, 0, 1)
+                    time.sleep(_SECONDS_BETWEEN_LOOKS)
+                report(_WAITING, 1, 1)
+            yield
+        finally:
+            demand.cancel()
 
     def submit(self, function: Callable[..., Any], shared: Any, tasks: list[Any]) -> list[Any]:
         import cloudpickle
@@ -62,7 +84,6 @@ class Cluster:
 
     def _send(self, name: str, parcel: bytes) -> Any:
         if name not in self._sent or self._sent[name].status != "finished":
-            self._client.wait_for_workers(1)
             self._sent[name] = self._client.scatter([parcel], broadcast=True, hash=False)[0]
         return self._sent[name]
 

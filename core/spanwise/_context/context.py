@@ -43,7 +43,7 @@ def _cores() -> int:
 def _whole_number_from(least: int) -> Callable[[Any, attrs.Attribute, Any], None]:
     def check(_: Any, field: attrs.Attribute, value: Any) -> None:
         if not isinstance(value, Integral) or int(value) < least:
-            raise InputError(f"{field.name} must be a whole number of at least {least}, not {value!r}")
+            raise InputError(f"`{field.alias}` must be a whole number of at least {least}, not {value!r}")
 
     return check
 
@@ -52,15 +52,42 @@ def _whole_number_from(least: int) -> Callable[[Any, attrs.Attribute, Any], None
 class Context:
     """How a run is carried out. Nothing here but the seed may change a result.
 
-    ``progress(stage, done, total)`` is called on the thread that started the run; to cancel, raise from it.
-    ``executor`` is a `concurrent.futures.Executor` or a Dask client; without one, ``workers`` threads are used.
+    Parameters
+    ----------
+    seed : int, default 0
+        The seed of every random choice.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Where independent tasks run; without one, on threads. A Dask cluster may start with no workers.
+    workers : int, optional
+        How many tasks run at once; by default one for each core, or for each thread that a Dask cluster has.
+    progress : callable, optional
+        Called as ``progress(stage, done, total)`` on the thread that started the run. To cancel, raise from it.
+    check : bool, default True
+        Whether guarantees are checked, those of a pipeline's stages too.
+    registry : Registry, optional
+        Where plugins are looked up by name; by default among those installed.
+
+    Raises
+    ------
+    InputError
+        If ``seed`` or ``workers`` is not a whole number, or is too small.
+
+    Examples
+    --------
+    >>> import spanwise
+    >>> context = spanwise.Context(workers=1, progress=print)
+    >>> context.map(pow, 2, [3, 4], stage="Powers")
+    Powers 0 2
+    Powers 1 2
+    Powers 2 2
+    [8, 16]
     """
 
     seed: int = attrs.field(default=0, validator=_whole_number_from(0))
     executor: Any = attrs.field(default=None, converter=_with_cluster)
     _workers: int | None = attrs.field(default=None, validator=attrs.validators.optional(_whole_number_from(1)))
     progress: Progress | None = None
-    check: bool = True  # Whether guarantees are checked, those of a pipeline's stages too.
+    check: bool = True
     _registry: Registry | None = None
     _latest: list[tuple[str, int, int]] = attrs.field(factory=lambda: [("Working", 0, 1)], init=False, eq=False)
 
@@ -75,19 +102,62 @@ class Context:
         return self._registry or default_registry()
 
     def random(self, *stream: int) -> np.random.Generator:
-        """A fresh generator for this seed. Give each parallel task its own ``stream`` number."""
+        """A fresh generator for this seed.
+
+        Parameters
+        ----------
+        *stream : int
+            Numbers that pick one of many independent streams. Give each parallel task its own.
+
+        Returns
+        -------
+        numpy.random.Generator
+            A generator that yields the same numbers for the same seed and stream.
+        """
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
 
     def quiet(self) -> Context:
-        """A context for the steps of a stage that reports for itself: they only repeat its latest report."""
+        """A context for the steps of a stage that reports for itself.
+
+        Returns
+        -------
+        Context
+            A copy whose reports only repeat this one's latest, so that the caller can still cancel.
+        """
         return attrs.evolve(self, progress=self.progress and (lambda *_: self.report(*self._latest[0])))
 
     def for_tasks(self, count: int) -> Context:
-        """A context to use inside each of ``count`` tasks of `map`: quiet, with its share of the workers."""
+        """A context to use inside each task of `map`.
+
+        Parameters
+        ----------
+        count : int
+            How many tasks there are.
+
+        Returns
+        -------
+        Context
+            A copy with no executor and no progress, and with one task's share of the workers.
+        """
         return attrs.evolve(self, progress=None, executor=None, workers=max(1, self.workers // count))
 
     def report(self, stage: str, done: int, total: int) -> None:
-        """Tell the caller how far a stage has come, and give them the chance to cancel."""
+        """Tell the caller how far a stage has come, and give them the chance to cancel.
+
+        Parameters
+        ----------
+        stage : str
+            What is being done, in a few words.
+        done : int
+            How many steps are finished.
+        total : int
+            How many steps there are.
+
+        Raises
+        ------
+        concurrent.futures.CancelledError
+            In a task of `map` that nobody waits for any more. Whatever ``progress`` raises passes through as well.
+        """
         if (abandoned := _abandoned.get()) is not None and abandoned.is_set():
             raise CancelledError
         if self.progress is not None:
@@ -95,7 +165,20 @@ class Context:
             self.progress(stage, done, total)
 
     def track(self, items: Sequence[Item], stage: str) -> Iterator[Item]:
-        """Iterate over items, reporting progress before each and at the end."""
+        """Iterate over items, reporting progress before each and at the end.
+
+        Parameters
+        ----------
+        items : sequence
+            The items.
+        stage : str
+            What is being done, in a few words.
+
+        Returns
+        -------
+        iterator
+            The items, in order.
+        """
         for done, item in enumerate(items):
             self.report(stage, done, len(items))
             yield item
@@ -111,16 +194,43 @@ class Context:
     ) -> list[Outcome]:
         """``[function(shared, item) for item in items]``, spread over the workers.
 
-        Put large data in ``shared``, and use a module-level function so that it can go to other processes.
+        Parameters
+        ----------
+        function : callable
+            The task. Use a module-level function, so that it can go to other processes.
+        shared : object
+            What every task needs. Put large data here: it goes to each worker of a Dask cluster only once.
+        items : iterable
+            One for each task.
+        stage : str
+            What is being done, in a few words, for the progress reports.
+
+        Returns
+        -------
+        list
+            What each task returned, in the order of ``items``.
+
+        Raises
+        ------
+        Exception
+            Whatever a task or ``progress`` raises. The remaining tasks are cancelled.
+
+        Examples
+        --------
+        >>> import spanwise
+        >>> spanwise.Context(workers=2).map(pow, 2, range(4), stage="Powers")
+        [1, 2, 4, 8]
         """
         tasks = list(items)
-        if self.executor is None and min(self.workers, len(tasks)) <= 1:
+        if not tasks or (self.executor is None and min(self.workers, len(tasks)) <= 1):
             return [function(shared, task) for task in self.track(tasks, stage)]
         if isinstance(self.executor, Cluster):
             for _ in range(_ATTEMPTS_ON_A_CLUSTER - 1):
-                with suppress(CancelledError):  # Workers died, and with them every copy of what the tasks share.
+                # Tasks are cancelled when workers die, and with them every copy of what the tasks share.
+                with self.executor.staffed(self.report), suppress(CancelledError):
                     return self._gather(self.executor.submit(function, shared, tasks), stage)
-            return self._gather(self.executor.submit(function, shared, tasks), stage)
+            with self.executor.staffed(self.report):
+                return self._gather(self.executor.submit(function, shared, tasks), stage)
         if self.executor is not None:
             return self._gather([self.executor.submit(function, shared, task) for task in tasks], stage)
         abandoned = Event()
