@@ -12,26 +12,62 @@ from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
 from spanwise._search import dissection
 from spanwise._support.errors import InputError
-from spanwise.kernels import Steering, dijkstra, new_workspace, trace
+from spanwise._support.memory import require_memory
+from spanwise.kernels import Steering, new_workspace
+from spanwise.kernels.arguments import SoleUse, real_number, require_record, whole_number, whole_numbers
+from spanwise.kernels.graphs import count_edges
+from spanwise.kernels.shortest_paths import abandon, path_to, require_head_starts, require_steering, run_search
 
 __all__ = ["Route", "Search", "distance_table"]
 
 _VERTICES_PER_TASK = 4_000_000  # Enough to pay for a workspace, few enough to report progress often.
+_MOST_KINDS = 1 << 16  # A caller may swap the kinds, of which uint8 holds 256, for a wider array.
 
 
 class Search:
     """Runs searches one after another, each at the cost of what it visits. Use one for each thread.
 
-    With ``reverse`` it follows arcs backwards, which gives distances *to* the sources.
+    Vertices are given by number, from 0, and not by name.
+
+    Parameters
+    ----------
+    network : Network
+        The network to search. A point cloud must be ``expanded()`` first.
+    reverse : bool, default False
+        Whether to follow arcs backwards, which gives distances *to* the sources.
+
+    Attributes
+    ----------
+    network : Network
+        The network that is searched.
+    visits : int
+        The vertices reached by all searches so far: a measure of work that needs no clock.
+
+    Raises
+    ------
+    InputError
+        If ``network`` is a point cloud or no network, or memory is short.
+
+    Examples
+    --------
+    >>> import spanwise
+    >>> from spanwise.search import Search
+    >>> search = Search(spanwise.EdgeList([0, 1, 0], [1, 2, 2], [1.0, 1.0, 5.0]))
+    >>> search.run(0).tolist()
+    [0.0, 1.0, 2.0]
+    >>> search.route_to(2).vertices.tolist()
+    [0, 1, 2]
     """
 
     def __init__(self, network: Network, reverse: bool = False) -> None:
+        require_record("network", network, Network)
         if isinstance(network, PointCloud):
             raise InputError("a search needs explicit edges: give it the point cloud's expanded()")
         self.network = network
-        self.visits = 0  # Vertices reached by all searches so far: a measure of work that needs no clock.
+        self.visits = 0
         self._graph = network.flat(reverse)
         self._work = new_workspace(self._graph, network.sample_weights())
+        self._vertex_count, self._edge_count = network.vertex_count, count_edges(self._graph)
 
     def run(
         self,
@@ -42,18 +78,56 @@ class Search:
         head_starts: ArrayLike | None = None,
         steering: Steering | None = None,
     ) -> np.ndarray:
-        """The distance of every vertex from the nearest source, infinite beyond ``limit``.
+        """The distance of every vertex from the nearest source.
 
-        With ``targets`` the search stops early, and only distances up to the farthest target are sure.
-        The array is reused by the next search: copy what must last, and do not write to it.
+        Parameters
+        ----------
+        sources : int or array_like of int
+            The vertices to start from.
+        targets : int or array_like of int, optional
+            With these the search stops early, and only distances up to the farthest of them are sure.
+        limit : float, default inf
+            Nothing farther than this is reached.
+        head_starts : float or array_like of float, optional
+            The distance at which each source starts; 0 by default.
+        steering : Steering, optional
+            Prices that replace the weights, from `new_steering`.
+
+        Returns
+        -------
+        numpy.ndarray
+            By vertex, infinite where not reached. The next search reuses it: copy what must last, and write nothing.
+
+        Raises
+        ------
+        InputError
+            If a vertex is out of range, a number is NaN, ``steering`` does not fit the network or the search meets a
+            bad price in it, or another thread is using this search.
+
+        Examples
+        --------
+        >>> import spanwise
+        >>> from spanwise.search import Search
+        >>> search = Search(spanwise.EdgeList([0, 1, 2, 3], [1, 2, 3, 4]))
+        >>> search.run([0, 4], head_starts=[0, 0.5], limit=1.5).tolist()
+        [0.0, 1.0, inf, 1.5, 0.5]
         """
-        sources, targets = _vertices(self.network, sources), _vertices(self.network, targets)
-        starts = np.zeros(len(sources))
-        if head_starts is not None:
-            starts[:] = head_starts
-        dijkstra(self._graph, self._work, sources, starts, targets, float(limit), steering)
-        self.visits += int(self._work.reached_count[0])
+        sources = whole_numbers("sources", sources, self._vertex_count)
+        targets = whole_numbers("targets", targets, self._vertex_count)
+        starts = np.zeros(len(sources)) if head_starts is None else require_head_starts(head_starts, len(sources))
+        with SoleUse(self._work.distance, "Search"):
+            self._search(sources, starts, targets, limit, steering)
         return self._work.distance
+
+    def _search(
+        self, sources: np.ndarray, starts: np.ndarray, targets: np.ndarray, limit: float, steering: Steering | None
+    ) -> None:
+        if steering is not None:
+            require_steering(steering, self._vertex_count, self._edge_count)
+        limit = real_number("limit", limit)
+        if fault := run_search(self._graph, self._work, sources, starts, targets, limit, steering, None):
+            abandon(self._work, fault)
+        self.visits += int(self._work.reached_count[0])
 
     @property
     def reached(self) -> np.ndarray:
@@ -66,47 +140,138 @@ class Search:
         return self._work.via
 
     def route_to(self, target: int) -> Route:
-        """The path by which the latest search reached ``target``."""
+        """The path by which the latest search reached a vertex.
+
+        Parameters
+        ----------
+        target : int
+            The vertex.
+
+        Returns
+        -------
+        Route
+            Its vertices and edges, from the nearest source to ``target``.
+
+        Raises
+        ------
+        InputError
+            If ``target`` is out of range or was not reached, or `via` was written to and leads to no source.
+        """
+        target = whole_number("target", target, self._vertex_count)
         if self._work.distance[target] == np.inf:
             raise InputError(f"the search did not reach vertex {target}")
-        return Route(*trace(self._graph, self._work.via, int(target)))
+        return Route(*path_to(self._graph, self._work.via, target))
 
     def route(
         self, source: int, target: int, *, limit: float = np.inf, steering: Steering | None = None
     ) -> Route | None:
-        """A cheapest path, or None if there is none within ``limit``."""
-        distance = self.run(source, target, limit=limit, steering=steering)
-        return self.route_to(target) if distance[target] < np.inf else None
+        """A cheapest path between two vertices.
+
+        Parameters
+        ----------
+        source : int
+            The vertex to start from.
+        target : int
+            The vertex to reach.
+        limit : float, default inf
+            The most that the path may cost.
+        steering : Steering, optional
+            Prices that replace the weights, from `new_steering`.
+
+        Returns
+        -------
+        Route or None
+            The path, or None if there is none within ``limit``.
+
+        Raises
+        ------
+        InputError
+            As `run` does.
+        """
+        sources = whole_numbers("source", source, self._vertex_count)
+        target = whole_number("target", target, self._vertex_count)
+        with SoleUse(self._work.distance, "Search"):
+            self._search(sources, np.zeros(len(sources)), np.array([target], np.int64), limit, steering)
+            return self.route_to(target) if self._work.distance[target] < np.inf else None
 
     def new_steering(self, kinds: int = 2) -> Steering:
-        """Steering that changes nothing yet: every edge is of kind 0, with factor 1 and no tolls."""
-        network = self.network
-        return Steering(np.zeros(network.edge_slots, np.uint8), np.ones(kinds), np.zeros(network.vertex_count))
+        """Steering that changes nothing yet: every edge is of kind 0, with factor 1 and no tolls.
 
+        Parameters
+        ----------
+        kinds : int, default 2
+            How many kinds of edge there are, each with a factor of its own.
 
-def _vertices(network: Network, values: ArrayLike) -> np.ndarray:
-    vertices = np.array(values, np.int64, ndmin=1)
-    # Kernels do not check bounds. Seen as unsigned, a negative number is too large as well.
-    if len(vertices) and vertices.view(np.uint64).max() >= network.vertex_count:
-        raise InputError(f"vertex numbers run from 0 to {network.vertex_count - 1}")
-    return vertices
+        Returns
+        -------
+        Steering
+            Arrays to write prices into, for this network.
+
+        Raises
+        ------
+        InputError
+            If ``kinds`` is not a positive whole number.
+
+        Examples
+        --------
+        >>> import spanwise
+        >>> from spanwise.search import Search
+        >>> search = Search(spanwise.EdgeList([0, 1, 0], [1, 2, 2], [1.0, 1.0, 5.0]))
+        >>> steering = search.new_steering()
+        >>> steering.kind[2], steering.factor[1] = 1, 0.1
+        >>> search.route(0, 2, steering=steering).edges.tolist()
+        [2]
+        """
+        if not (kinds := whole_number("kinds", kinds, _MOST_KINDS + 1)):
+            raise InputError("`kinds` must be at least 1")
+        return Steering(np.zeros(self._edge_count, np.uint8), np.ones(kinds), np.zeros(self._vertex_count))
 
 
 def distance_table(
-    network: Network, sources: np.ndarray, targets: np.ndarray | None = None, context: Context | None = None
+    network: Network, sources: ArrayLike, targets: ArrayLike | None = None, context: Context | None = None
 ) -> np.ndarray:
-    """Shortest distances with a row for each source and a column for each target (default: the sources).
+    """Shortest distances between many vertices, worked out on the context's workers.
 
-    The work is spread over the context's workers.
+    Parameters
+    ----------
+    network : Network
+        The network to search.
+    sources : array_like of int
+        The numbers of the vertices to measure from.
+    targets : array_like of int, optional
+        The numbers of the vertices to measure to; by default the sources.
+    context : Context, optional
+        The workers to use, and where to report progress.
+
+    Returns
+    -------
+    numpy.ndarray
+        A row for each source and a column for each target; infinite where there is no path.
+
+    Raises
+    ------
+    InputError
+        If a vertex is out of range or not a whole number, or memory is short.
+
+    Examples
+    --------
+    >>> import spanwise
+    >>> from spanwise.search import distance_table
+    >>> distance_table(spanwise.EdgeList([0, 1], [1, 2], [4.0, 5.0]), [0, 2]).tolist()
+    [[0.0, 9.0], [9.0, 0.0]]
     """
     context = context or Context()
+    require_record("network", network, Network)
+    require_record("context", context, Context)
     network = network.expanded() if isinstance(network, PointCloud) else network
     mirrored = targets is None and not network.directed
-    targets = sources if targets is None else targets
+    sources = whole_numbers("sources", sources, network.vertex_count)
+    targets = sources if targets is None else whole_numbers("targets", targets, network.vertex_count)
+    require_memory(8 * len(sources) * len(targets), f"a table of {len(sources):,} by {len(targets):,} distances")
     if not len(sources) or not len(targets):
         return np.zeros((len(sources), len(targets)))
     if mirrored and isinstance(network, Raster) and dissection.pays(network, len(sources)):
-        return dissection.dissected_table(network, _vertices(network, sources), context)
+        return dissection.dissected_table(network, sources, context)
     order = _outermost_first(network, sources) if mirrored else np.arange(len(sources))
     per_task = max(1, min(_VERTICES_PER_TASK // network.vertex_count, len(sources) // (4 * context.workers)))
     tasks = [range(len(sources))[first : first + per_task] for first in range(0, len(sources), per_task)]

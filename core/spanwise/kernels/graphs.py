@@ -13,62 +13,253 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
-from spanwise.kernels.compiler import kernel
+from spanwise._support.errors import InputError
+from spanwise._support.memory import require_memory
+from spanwise.kernels.arguments import (
+    INTEGERS,
+    NUMBERS,
+    real_number,
+    real_numbers,
+    require_array,
+    require_record,
+    whole_number,
+    whole_numbers,
+)
+from spanwise.kernels.compiler import guarded, kernel
 from spanwise.kernels.prefetch import prefetch
+
+MOST_VERTICES = 2**31 - 1  # Kernels keep vertex numbers as int32.
+BROKEN_GRAPH = "`graph` is broken: its arrays point outside one another"
+_MEMORY_PER_VERTEX = 24
 
 
 class Adjacency(NamedTuple):
-    """An explicit graph: the arcs out of ``v`` fill the slots ``first[v]:stop[v]``."""
+    """An explicit graph: the arcs out of ``v`` fill the slots ``first[v]:stop[v]``.
+
+    Attributes
+    ----------
+    first : numpy.ndarray
+        By vertex: its first slot.
+    stop : numpy.ndarray
+        By vertex: the slot after its last.
+    head : numpy.ndarray
+        By slot: the vertex that the arc leads to.
+    weight : numpy.ndarray
+        By slot: the weight of the arc.
+    edge : numpy.ndarray
+        By slot: the number of the arc's edge.
+    end_sum : numpy.ndarray
+        By edge: its source plus its target, so that either end gives the other.
+    """
 
     first: np.ndarray
     stop: np.ndarray
-    head: np.ndarray  # by slot, as are weight and edge
+    head: np.ndarray
     weight: np.ndarray
     edge: np.ndarray
-    end_sum: np.ndarray  # by edge: source + target, so that either end gives the other
+    end_sum: np.ndarray
 
 
 class Lattice(NamedTuple):
     """An implicit grid. Move ``m`` of the first half is undone by move ``m + half``.
 
     An edge is numbered ``cell * half + m`` after the end from which it is a move of the first half.
+
+    Attributes
+    ----------
+    cost : numpy.ndarray
+        By cell: the cost of a unit of length.
+    allowed : numpy.ndarray
+        By cell: a bit for each move that stays on the map and crosses no barrier.
+    offset : numpy.ndarray
+        By move: the change of cell number.
+    half_length : numpy.ndarray
+        By row and move: half the ground length.
+    width : int
+        The number of cells in a row.
     """
 
-    cost: np.ndarray  # by cell
-    allowed: np.ndarray  # by cell: a bit for each move that stays on the map and crosses no barrier
-    offset: np.ndarray  # by move: the change of cell number
-    half_length: np.ndarray  # by row and move: half the ground length
+    cost: np.ndarray
+    allowed: np.ndarray
+    offset: np.ndarray
+    half_length: np.ndarray
     width: int
 
 
 Graph = Adjacency | Lattice
 
 
+def require_graph(graph: Graph) -> int:
+    """The number of vertices of a graph, whose arrays must be of the right types and sizes. It reads none of them."""
+    require_record("graph", graph, Adjacency, Lattice)
+    if isinstance(graph, Adjacency):
+        count, slots = (
+            require_array("graph.first", graph.first, INTEGERS),
+            require_array("graph.head", graph.head, INTEGERS),
+        )
+        require_array("graph.stop", graph.stop, INTEGERS, count)
+        require_array("graph.weight", graph.weight, NUMBERS, slots)
+        require_array("graph.edge", graph.edge, INTEGERS, slots)
+        require_array("graph.end_sum", graph.end_sum, INTEGERS)
+        return count
+    count, moves = (
+        require_array("graph.cost", graph.cost, NUMBERS),
+        require_array("graph.offset", graph.offset, "lqihb", 2),
+    )
+    require_array("graph.allowed", graph.allowed, INTEGERS, count)
+    if not isinstance(graph.width, int | np.signedinteger) or not 0 < graph.width <= MOST_VERTICES:
+        raise InputError(f"graph.width must be a positive whole number, not {graph.width!r}")
+    require_array("graph.half_length", graph.half_length, NUMBERS, -(-count // int(graph.width)), axes=2)
+    if moves % 2 or graph.half_length.shape[1] < moves:
+        raise InputError("graph.offset must hold pairs of opposite moves, and graph.half_length a column for each move")
+    return count
+
+
+def count_edges(graph: Graph) -> int:
+    """How many edge numbers there are; not every one of a lattice is in use. Also for kernels."""
+    return _form(graph, _explicit_count_edges, _implicit_count_edges)(graph)
+
+
+def is_walkable(graph: Graph, tail: int) -> bool:
+    """Whether `arc` stays inside the graph's arrays in every slot of a vertex. Also for kernels."""
+    return _form(graph, _explicit_is_walkable, _implicit_is_walkable)(graph, int(tail))
+
+
+def require_walkable(graph: Graph, tail: Any) -> int:
+    tail = whole_number("tail", tail, require_graph(graph))
+    if not is_walkable(graph, tail):
+        raise InputError(BROKEN_GRAPH)
+    return tail
+
+
 def arc_slots(graph: Graph, tail: Any) -> tuple[int, int]:
-    """The range of slots that hold the arcs out of a vertex."""
-    return (_explicit_slots if isinstance(graph, Adjacency) else _implicit_slots)(graph, int(tail))
+    """The range of slots that hold the arcs out of a vertex.
+
+    Parameters
+    ----------
+    graph : Adjacency or Lattice
+        The graph, as ``network.flat()`` gives it.
+    tail : int
+        The vertex.
+
+    Returns
+    -------
+    first : int
+        The first slot.
+    stop : int
+        The slot after the last.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range or unfit. A call from a kernel is not checked.
+    """
+    return _form(graph, _explicit_slots, _implicit_slots)(graph, require_walkable(graph, tail))
 
 
 def arc(graph: Graph, tail: Any, slot: int) -> tuple[int, float, int]:
-    """The head, weight and edge number in a slot; an empty slot is a loop of infinite weight."""
-    return (_explicit_arc if isinstance(graph, Adjacency) else _implicit_arc)(graph, int(tail), int(slot))
+    """The arc in a slot. An empty slot holds a loop of infinite weight.
+
+    Parameters
+    ----------
+    graph : Adjacency or Lattice
+        The graph, as ``network.flat()`` gives it.
+    tail : int
+        The vertex that the arc leaves.
+    slot : int
+        One of the vertex's `arc_slots`.
+
+    Returns
+    -------
+    head : int
+        The vertex that the arc leads to.
+    weight : float
+        Its weight.
+    edge : int
+        The number of its edge.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range or unfit. A call from a kernel is not checked.
+
+    Examples
+    --------
+    >>> from spanwise.kernels import arc, arc_slots, build_adjacency
+    >>> graph = build_adjacency(3, [0, 1], [1, 2], [4.0, 5.0])
+    >>> for slot in range(*arc_slots(graph, 1)):
+    ...     print(*arc(graph, 1, slot))
+    0 4.0 0
+    2 5.0 1
+    """
+    first, stop = arc_slots(graph, tail)
+    if (slot := whole_number("slot", slot, stop)) < first:
+        raise InputError(f"`slot` must be a whole number from {first} to {stop - 1}, not {slot}")
+    return _form(graph, _explicit_arc, _implicit_arc)(graph, int(tail), slot)
 
 
 def other_end(graph: Graph, edge: int, end: int) -> int:
-    """The vertex that an edge joins to ``end``."""
-    return (_explicit_other_end if isinstance(graph, Adjacency) else _implicit_other_end)(graph, int(edge), int(end))
+    """The vertex that an edge joins to one of its ends.
+
+    Parameters
+    ----------
+    graph : Adjacency or Lattice
+        The graph, as ``network.flat()`` gives it.
+    edge : int
+        The number of the edge.
+    end : int
+        One of its ends. For any other vertex the answer means nothing.
+
+    Returns
+    -------
+    int
+        The other end.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range or unfit. A call from a kernel is not checked.
+    """
+    end = whole_number("end", end, require_graph(graph))
+    edge = whole_number("edge", edge, count_edges(graph))
+    return _form(graph, _explicit_other_end, _implicit_other_end)(graph, edge, end)
 
 
 def look_ahead(graph: Graph, distance: np.ndarray, tail: Any) -> None:
     """Have the processor fetch what a walk over the arcs of ``tail`` will read."""
 
 
+def _form(graph: Graph, explicit: Callable[..., Any], implicit: Callable[..., Any]) -> Callable[..., Any]:
+    return explicit if isinstance(graph, Adjacency) else implicit
+
+
 def _by_form(stub: Callable[..., Any], explicit: Callable[..., Any], implicit: Callable[..., Any]) -> None:
+    """Have kernels call one of two functions in place of ``stub``, whose own body serves plain Python."""
     options = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 
     @overload(stub, strict=False, jit_options=options)
     def choose(graph: Any, *_: Any) -> Callable[..., Any]:
         return explicit if graph.instance_class is Adjacency else implicit
+
+
+def _explicit_count_edges(graph: Adjacency) -> int:
+    return len(graph.end_sum)
+
+
+def _implicit_count_edges(graph: Lattice) -> int:
+    return len(graph.cost) * (len(graph.offset) >> 1)
+
+
+def _explicit_is_walkable(graph: Adjacency, tail: int) -> bool:
+    return graph.first[tail] >= 0 and 0 <= graph.stop[tail] <= len(graph.head)
+
+
+def _implicit_is_walkable(graph: Lattice, tail: int) -> bool:
+    for move in range(len(graph.offset)):
+        # Only near the first and the last row does the mask need to be read.
+        if not 0 <= tail + graph.offset[move] < len(graph.cost) and graph.allowed[tail] >> move & 1:
+            return False
+    return True
 
 
 def _explicit_slots(graph: Adjacency, tail: int) -> tuple[Any, Any]:
@@ -120,6 +311,8 @@ def _implicit_look_ahead(graph: Lattice, distance: np.ndarray, tail: int) -> Non
         prefetch(graph.cost, cell)
 
 
+_by_form(count_edges, _explicit_count_edges, _implicit_count_edges)
+_by_form(is_walkable, _explicit_is_walkable, _implicit_is_walkable)
 _by_form(look_ahead, _explicit_look_ahead, _implicit_look_ahead)
 _by_form(arc_slots, _explicit_slots, _implicit_slots)
 _by_form(arc, _explicit_arc, _implicit_arc)
@@ -129,8 +322,44 @@ _by_form(other_end, _explicit_other_end, _implicit_other_end)
 def build_adjacency(
     vertex_count: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, directed: bool = False
 ) -> Adjacency:
-    """Index an edge list by vertex. Edges are numbered by position; loops get no arc."""
-    sources, targets = np.array(sources, np.int64), np.array(targets, np.int64)
+    """Index an edge list by vertex. Edges are numbered by position; loops get no arc.
+
+    Parameters
+    ----------
+    vertex_count : int
+        The number of vertices.
+    sources : array_like of int
+        By edge: the vertex that it leaves.
+    targets : array_like of int
+        By edge: the vertex that it leads to.
+    weights : array_like of float
+        By edge: its weight.
+    directed : bool, default False
+        Whether an edge gets only the arc from its source, and none back.
+
+    Returns
+    -------
+    Adjacency
+        The graph, which shares no array with the arguments.
+
+    Raises
+    ------
+    InputError
+        If a vertex is out of range, the lists differ in length, or memory is short.
+
+    Examples
+    --------
+    >>> from spanwise.kernels import build_adjacency
+    >>> graph = build_adjacency(3, [0, 1], [1, 2], [4.0, 5.0])
+    >>> graph.head[graph.first[1] : graph.stop[1]].tolist()
+    [0, 2]
+    """
+    vertex_count = whole_number("vertex_count", vertex_count, MOST_VERTICES + 1)
+    require_memory(_MEMORY_PER_VERTEX * vertex_count, f"an index of {vertex_count:,} vertices")
+    sources, targets = whole_numbers("sources", sources, vertex_count), whole_numbers("targets", targets, vertex_count)
+    weights = real_numbers("weights", weights)
+    if not len(sources) == len(targets) == len(weights):
+        raise InputError("`sources`, `targets` and `weights` must be equally long")
     proper = sources != targets
     degree = np.bincount((sources + 1)[proper], minlength=vertex_count + 1)
     if not directed:
@@ -145,7 +374,7 @@ def build_adjacency(
         edge=np.empty(slots, np.int32),
         end_sum=sources + targets,
     )
-    _fill_slots(graph, sources, targets, np.array(weights, np.float64), directed)
+    _fill_slots(graph, sources, targets, weights, bool(directed))
     return graph
 
 
@@ -160,10 +389,44 @@ def _fill_slots(
                 append_arc(graph, targets[edge], sources[edge], weights[edge], edge)
 
 
+def _guard_append(append: Any, graph: Adjacency, tail: int, head: int, weight: float, edge: int) -> None:
+    require_record("graph", graph, Adjacency)
+    count = require_graph(graph)
+    tail, head = whole_number("tail", tail, count), whole_number("head", head, count)
+    if not all(array.flags.writeable for array in (graph.stop, graph.head, graph.weight, graph.edge)):
+        raise InputError("`graph` is read-only, and must be written to")
+    slot = graph.stop[tail]
+    if not 0 <= slot < len(graph.head) or (tail + 1 < count and slot == graph.first[tail + 1]):
+        raise InputError(f"vertex {tail} has no room for another arc")
+    append(graph, tail, head, real_number("weight", weight), whole_number("edge", edge, count_edges(graph)))
+
+
+@guarded(_guard_append)
 @kernel(allocates=False)
 def append_arc(graph: Adjacency, tail: int, head: int, weight: float, edge: int) -> None:
-    """Fill the next slot of ``tail``. To grow a subgraph, build the whole graph and reset ``stop`` to
-    ``first``: every vertex then has room for all its arcs."""
+    """Fill the next slot of a vertex.
+
+    To grow a subgraph, build the whole graph and reset ``stop`` to ``first``: every vertex then has room for all its
+    arcs.
+
+    Parameters
+    ----------
+    graph : Adjacency
+        The graph, which is changed in place.
+    tail : int
+        The vertex that the arc leaves.
+    head : int
+        The vertex that it leads to.
+    weight : float
+        Its weight.
+    edge : int
+        The number of its edge.
+
+    Raises
+    ------
+    InputError
+        If ``tail`` has no room left, or a number is out of range. A call from a kernel is not checked.
+    """
     slot = graph.stop[tail]
     graph.head[slot], graph.weight[slot], graph.edge[slot] = head, weight, edge
     graph.stop[tail] = slot + 1

@@ -6,26 +6,75 @@ not fit (a step within the current bucket, beyond the ring, or into a full bucke
 is drained in order after each bucket. So any width is correct, and a vertex is expanded at most twice.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from spanwise._support.errors import InputError
 from spanwise._support.memory import require_memory
-from spanwise.kernels.compiler import kernel
-from spanwise.kernels.graphs import Graph, Lattice, arc, arc_slots, look_ahead, other_end
+from spanwise.kernels.arguments import (
+    INTEGERS,
+    NUMBERS,
+    SoleUse,
+    real_number,
+    real_numbers,
+    require_array,
+    require_record,
+    whole_number,
+    whole_numbers,
+)
+from spanwise.kernels.compiler import guarded, kernel
+from spanwise.kernels.graphs import (
+    Graph,
+    arc,
+    arc_slots,
+    count_edges,
+    is_walkable,
+    look_ahead,
+    other_end,
+    require_graph,
+)
 from spanwise.kernels.heap import heap_pop, heap_push
 
 _MOST_BUCKETS = 256
 _MEMORY_PER_VERTEX = 16
 _LAST_BUCKET = 2.0**62  # Bucket numbers are capped so that a huge distance cannot overflow them.
+_NARROWEST_BUCKET = 1e-300  # One over it must be finite.
+
+# Why a search gave up.
+_BAD_FACTOR, _BAD_KIND, _BAD_TOLL, _BAD_ARC = range(1, 5)
 
 
 class Workspace(NamedTuple):
-    """The outcome of the latest search and the room for the next. One for each thread."""
+    """The outcome of the latest search and the room for the next. `new_workspace` makes one, for one thread.
 
-    distance: np.ndarray  # by vertex; infinite where not reached
-    via: np.ndarray  # by reached vertex: the edge it was reached by, or -1 at a source
-    reached: np.ndarray  # the first ``reached_count[0]`` entries list the reached vertices
+    Attributes
+    ----------
+    distance : numpy.ndarray
+        By vertex: its distance, infinite where not reached.
+    via : numpy.ndarray
+        By reached vertex: the edge that it was reached by, or -1 at a source.
+    reached : numpy.ndarray
+        The reached vertices, in its first ``reached_count[0]`` entries.
+    reached_count : numpy.ndarray
+        One number: how many vertices were reached.
+    buckets_per_unit : float
+        One over the range of distances that a bucket of the queue holds.
+    bucket_size : numpy.ndarray
+        By bucket: how many vertices wait in it.
+    bucket_key : numpy.ndarray
+        By bucket and place in it: the distance of a waiting vertex.
+    bucket_vertex : numpy.ndarray
+        By bucket and place in it: that vertex.
+    heap_key : numpy.ndarray
+        The distances of the waiting vertices that fit in no bucket.
+    heap_vertex : numpy.ndarray
+        Those vertices.
+    """
+
+    distance: np.ndarray
+    via: np.ndarray
+    reached: np.ndarray
     reached_count: np.ndarray
     buckets_per_unit: float
     bucket_size: np.ndarray
@@ -36,22 +85,49 @@ class Workspace(NamedTuple):
 
 
 class Steering(NamedTuple):
-    """Prices that draw a search to some edges and away from others.
+    """Prices that draw a search to some edges and away from others. ``Search.new_steering`` makes one.
 
     An edge costs its weight times ``factor[kind[edge]]``. An edge of kind 0 also pays the ``toll`` of both
-    its ends. An infinite factor or toll bars the way.
+    its ends. An infinite factor or toll bars the way; none may be negative or NaN.
+
+    Attributes
+    ----------
+    kind : numpy.ndarray
+        By edge: its kind, as uint8.
+    factor : numpy.ndarray
+        By kind: the factor on the weight, as float64.
+    toll : numpy.ndarray
+        By vertex: its toll, as float64.
     """
 
-    kind: np.ndarray  # uint8 by edge
-    factor: np.ndarray  # float64 by kind
-    toll: np.ndarray  # float64 by vertex
+    kind: np.ndarray
+    factor: np.ndarray
+    toll: np.ndarray
 
 
 def new_workspace(graph: Graph, sample_weights: np.ndarray) -> Workspace:
-    """Room to search a graph, with buckets sized to suit a sample of its edge weights."""
-    vertex_count = len(graph.cost if isinstance(graph, Lattice) else graph.first)
+    """Room to search a graph with `dijkstra`.
+
+    Parameters
+    ----------
+    graph : Adjacency or Lattice
+        The graph, as ``network.flat()`` gives it.
+    sample_weights : array_like of float
+        Some of its edge weights, by which the queue is sized. A poor sample costs time, never exactness.
+
+    Returns
+    -------
+    Workspace
+        Room for any number of searches, one after another.
+
+    Raises
+    ------
+    InputError
+        If an argument is unfit, or memory is short.
+    """
+    vertex_count, sample_weights = require_graph(graph), real_numbers("sample_weights", np.ravel(sample_weights))
     require_memory(_MEMORY_PER_VERTEX * vertex_count, f"a search of {vertex_count:,} vertices")
-    positive = np.sort(sample_weights[sample_weights > 1e-300])
+    positive = np.sort(sample_weights[(sample_weights > _NARROWEST_BUCKET) & (sample_weights < np.inf)])
     width, spread = 1.0, 1.0
     if len(positive):
         light, heavy = positive[len(positive) // 50], positive[-1 - len(positive) // 50]
@@ -73,6 +149,71 @@ def new_workspace(graph: Graph, sample_weights: np.ndarray) -> Workspace:
     )
 
 
+def require_steering(steering: Steering, vertex_count: int, edge_count: int) -> None:
+    """Check the types and sizes. The values are checked by the search, as it meets them."""
+    require_record("steering", steering, Steering)
+    kinds, tolls = (
+        require_array("steering.kind", steering.kind, INTEGERS),
+        require_array("steering.toll", steering.toll, NUMBERS),
+    )
+    require_array("steering.factor", steering.factor, NUMBERS, 1)
+    if kinds != edge_count or tolls != vertex_count:
+        raise InputError(
+            f"`steering` must have {edge_count:,} kinds and {vertex_count:,} tolls, one for each edge and each vertex, "
+            f"not {kinds:,} and {tolls:,}"
+        )
+
+
+def require_head_starts(head_starts: Any, count: int) -> np.ndarray:
+    starts = real_numbers("head_starts", head_starts)
+    if len(starts) not in (1, count) or not (starts > -np.inf).all():
+        raise InputError(f"`head_starts` must be one number, or one for each of {count:,} sources, and not NaN or -inf")
+    return starts if len(starts) == count else starts.repeat(count)
+
+
+def _require_workspace(work: Workspace, vertex_count: int) -> None:
+    require_record("work", work, Workspace)
+    room = require_array("work.distance", work.distance, "d", vertex_count, written=True)
+    buckets = require_array("work.bucket_size", work.bucket_size, "lq", 1, written=True)
+    heap = require_array("work.heap_key", work.heap_key, "d", 2 * room + 1, written=True)
+    for name, codes, least, axes in (
+        ("via", "ilq", room, 1),
+        ("reached", "ilq", room + 1, 1),
+        ("reached_count", "lq", 1, 1),
+        ("bucket_key", "d", buckets, 2),
+        ("bucket_vertex", "ilq", buckets, 2),
+        ("heap_vertex", "ilq", heap, 1),
+    ):
+        require_array(f"work.{name}", getattr(work, name), codes, least, axes=axes, written=True)
+    scale_fits = isinstance(work.buckets_per_unit, float) and 0 <= work.buckets_per_unit < np.inf
+    ring_fits = buckets.bit_count() == 1 and work.bucket_key.shape == work.bucket_vertex.shape
+    if not scale_fits or not ring_fits or work.bucket_size.any() or not 0 <= work.reached_count[0] <= room:
+        raise InputError("`work` has been altered: make another with new_workspace")
+
+
+def _guard_dijkstra(
+    _: Any,
+    graph: Graph,
+    work: Workspace,
+    sources: np.ndarray,
+    head_starts: np.ndarray,
+    targets: np.ndarray,
+    limit: float,
+    steering: Steering | None,
+) -> None:
+    count = require_graph(graph)
+    sources, targets = whole_numbers("sources", sources, count), whole_numbers("targets", targets, count)
+    head_starts, limit = require_head_starts(head_starts, len(sources)), real_number("limit", limit)
+    if steering is not None:
+        require_steering(steering, count, count_edges(graph))
+    require_record("work", work, Workspace)
+    with SoleUse(work.distance, "Workspace"):
+        _require_workspace(work, count)
+        if fault := run_search(graph, work, sources, head_starts, targets, limit, steering, count):
+            abandon(work, fault)
+
+
+@guarded(_guard_dijkstra)
 @kernel(allocates=False)
 def dijkstra(
     graph: Graph,
@@ -83,12 +224,67 @@ def dijkstra(
     limit: float,
     steering: Steering | None,
 ) -> None:
-    """Search from ``sources``, each at its distance in ``head_starts``, and leave the outcome in ``work``.
+    """Find shortest paths from some sources, at the cost of what the search visits.
 
-    Nothing farther than ``limit`` is reached. With ``targets``, the search stops once all of them are
-    final, and vertices farther than the farthest target may hold overestimates.
+    Parameters
+    ----------
+    graph : Adjacency or Lattice
+        The graph, as ``network.flat()`` gives it.
+    work : Workspace
+        Room from `new_workspace`, in which the outcome is left.
+    sources : numpy.ndarray of int
+        The vertices to start from.
+    head_starts : numpy.ndarray of float
+        The distance at which each source starts.
+    targets : numpy.ndarray of int
+        If there are any, the search stops once all are final. Vertices beyond the farthest may hold overestimates.
+    limit : float
+        Nothing farther than this is reached.
+    steering : Steering or None
+        Prices that replace the weights.
+
+    Raises
+    ------
+    InputError
+        If a vertex is out of range, arrays do not match, the search meets a negative weight or a bad price, or another
+        thread is using ``work``. In a call from a kernel, only the prices are checked.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from spanwise.kernels import build_adjacency, dijkstra, new_workspace, trace
+    >>> graph = build_adjacency(3, [0, 1, 0], [1, 2, 2], [1.0, 1.0, 5.0])
+    >>> work = new_workspace(graph, graph.weight)
+    >>> dijkstra(graph, work, np.array([0]), np.zeros(1), np.array([2]), np.inf, None)
+    >>> work.distance.tolist()
+    [0.0, 1.0, 2.0]
+    >>> [part.tolist() for part in trace(graph, work.via, 2)]
+    [[0, 1, 2], [0, 1]]
+    """
+    if fault := run_search(graph, work, sources, head_starts, targets, limit, steering, None):
+        abandon(work, fault)
+
+
+@kernel(allocates=False)
+def run_search(
+    graph: Graph,
+    work: Workspace,
+    sources: np.ndarray,
+    head_starts: np.ndarray,
+    targets: np.ndarray,
+    limit: float,
+    steering: Steering | None,
+    vertex_count: int | None,
+) -> int:
+    """`dijkstra`, which returns 0 or a fault for `abandon`: raising from the inner loop would slow it by a tenth.
+
+    Given the ``vertex_count``, it does not trust the graph, and checks each arc before it follows it.
     """
     _forget(work)
+    if steering is not None:
+        for factor in steering.factor:
+            if not factor >= 0:
+                return _BAD_FACTOR
     distance, via, sizes = work.distance, work.via, work.bucket_size
     ring_mask, room = len(sizes) - 1, work.bucket_key.shape[1]
     reached = in_heap = in_ring = bucket = final_targets = 0
@@ -116,15 +312,24 @@ def dijkstra(
                 break
             if key > distance[np.uint64(tail)]:
                 continue
+            if vertex_count is not None and not _has_sound_arcs(graph, tail, vertex_count):
+                return _BAD_ARC
             first, stop = arc_slots(graph, tail)
+            if steering is not None:
+                own_toll = steering.toll[np.uint64(tail)]
             for slot in range(first, stop):
                 head, weight, edge = arc(graph, tail, slot)
                 at = np.uint64(head)
                 if steering is not None:
-                    kind = steering.kind[np.uint64(edge)]
+                    kind = np.uint64(steering.kind[np.uint64(edge)])
+                    if kind >= np.uint64(len(steering.factor)):
+                        return _BAD_KIND
                     weight *= steering.factor[kind]  # 0 * inf is NaN, which fails the test below as well.
                     if kind == 0:
-                        weight += steering.toll[np.uint64(tail)] + steering.toll[at]
+                        toll = own_toll + steering.toll[at]
+                        if not toll >= 0:
+                            return _BAD_TOLL
+                        weight += toll
                 offer, known = key + weight, distance[at]
                 if not (offer < known and offer <= limit):
                     continue
@@ -151,6 +356,20 @@ def dijkstra(
     if in_ring:
         for index in range(len(sizes)):
             sizes[index] = 0
+    return 0
+
+
+@kernel(allocates=False)
+def abandon(work: Workspace, fault: int) -> None:
+    """Clear up after a search that gave up, and say why it did."""
+    _wipe(work)
+    if fault == _BAD_FACTOR:
+        raise InputError("steering.factor must not be negative or NaN")
+    if fault == _BAD_KIND:
+        raise InputError("steering.kind holds a kind for which steering.factor has no entry")
+    if fault == _BAD_TOLL:
+        raise InputError("steering.toll must not be negative or NaN")
+    raise InputError("`graph` has a negative weight, or is broken: its arrays point outside one another")
 
 
 @kernel(allocates=False)
@@ -158,11 +377,36 @@ def _forget(work: Workspace) -> None:
     """Undo the previous search at the cost of what it reached, or by one sweep if that is quicker."""
     count = work.reached_count[0]
     if count > len(work.distance) // 8:
-        for vertex in range(len(work.distance)):
-            work.distance[vertex] = np.inf
-    else:
-        for index in range(count):
-            work.distance[work.reached[index]] = np.inf
+        return _wipe(work)
+    for index in range(count):
+        vertex = np.uint64(work.reached[index])
+        if vertex >= np.uint64(len(work.distance)):  # Somebody has written to the list.
+            return _wipe(work)
+        work.distance[vertex] = np.inf
+    work.reached_count[0] = 0
+    return None
+
+
+@kernel(allocates=False)
+def _wipe(work: Workspace) -> None:
+    """Make a workspace as new, whatever state it is in."""
+    for vertex in range(len(work.distance)):
+        work.distance[vertex] = np.inf
+    for bucket in range(len(work.bucket_size)):
+        work.bucket_size[bucket] = 0
+    work.reached_count[0] = 0
+
+
+@kernel(allocates=False)
+def _has_sound_arcs(graph: Graph, tail: int, vertex_count: int) -> bool:
+    if not is_walkable(graph, tail):
+        return False
+    first, stop = arc_slots(graph, tail)
+    for slot in range(first, stop):
+        head, weight, edge = arc(graph, tail, slot)
+        if weight < 0 or not (0 <= head < vertex_count and 0 <= edge < count_edges(graph)):
+            return False
+    return True
 
 
 @kernel(allocates=False)
@@ -187,16 +431,70 @@ def _defer(work: Workspace, size: int, key: float, vertex: int) -> int:
     return heap_push(keys, vertices, size, key, vertex)
 
 
+def _guard_trace(_: Any, graph: Graph, via: np.ndarray, target: int) -> tuple[np.ndarray, np.ndarray]:
+    count = require_graph(graph)
+    require_array("`via`", via, "ilqhb", count)
+    return path_to(graph, via[:count], whole_number("target", target, count))
+
+
+@guarded(_guard_trace)
 @kernel
 def trace(graph: Graph, via: np.ndarray, target: int) -> tuple[np.ndarray, np.ndarray]:
-    """The vertices and the edges of the path by which a search reached ``target``, source first."""
+    """The path by which a search reached a vertex.
+
+    Parameters
+    ----------
+    graph : Adjacency or Lattice
+        The graph, as ``network.flat()`` gives it.
+    via : numpy.ndarray
+        The ``via`` of the search's `Workspace`.
+    target : int
+        A vertex that the search reached.
+
+    Returns
+    -------
+    vertices : numpy.ndarray
+        The vertices of the path, source first.
+    edges : numpy.ndarray
+        The edges between them.
+
+    Raises
+    ------
+    InputError
+        If ``target`` is out of range, or ``via`` does not lead from it to a source. In a call from a kernel, ``target``
+        is not checked, and such a ``via`` gives two empty arrays.
+    """
+    return _follow(graph, via, np.int64(target))
+
+
+def path_to(graph: Graph, via: np.ndarray, target: int) -> tuple[np.ndarray, np.ndarray]:
+    """`trace` for arguments whose types and sizes are known to fit."""
+    vertices, edges = _follow(graph, via, target)
+    if not len(vertices):  # Raised here, as a kernel that raises never frees its arrays.
+        raise InputError(
+            f"`via` leads from vertex {target} to no source: no search reached it, or `via` was written to"
+        )
+    return vertices, edges
+
+
+@kernel
+def _follow(graph: Graph, via: np.ndarray, target: int) -> tuple[np.ndarray, np.ndarray]:
+    """The path, or two empty arrays if ``via`` leads out of the graph or round in a circle."""
     steps, vertex = 0, target
-    while via[vertex] >= 0:
-        vertex = other_end(graph, via[vertex], vertex)
+    while vertex >= 0 and via[vertex] >= 0:
+        vertex = _step_back(graph, via, np.int64(via[vertex]), vertex) if steps < len(via) else -1
         steps += 1
     vertices, edges = np.empty(steps + 1, np.int64), np.empty(steps, np.int64)
-    vertices[steps] = target
-    for step in range(steps - 1, -1, -1):
-        edges[step] = via[vertices[step + 1]]
-        vertices[step] = other_end(graph, edges[step], vertices[step + 1])
-    return vertices, edges
+    vertices[steps] = target if vertex >= 0 else -1
+    while steps and vertices[steps] >= 0:
+        steps -= 1
+        edges[steps] = via[vertices[steps + 1]]
+        vertices[steps] = _step_back(graph, via, edges[steps], vertices[steps + 1])
+    return (vertices, edges) if vertices[steps] >= 0 else (vertices[:0], edges[:0])
+
+
+@kernel(allocates=False, inline=True)
+def _step_back(graph: Graph, via: np.ndarray, edge: int, vertex: int) -> Any:
+    """The other end of an edge, or a negative number if the graph has no such edge or vertex."""
+    before = np.int64(other_end(graph, edge, vertex)) if 0 <= edge < count_edges(graph) else -1
+    return before if before < len(via) else -1
