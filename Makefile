@@ -1,8 +1,13 @@
 # PYTHON must be the interpreter that graph-tool was built for: on Debian, the system's.
 PYTHON ?= /usr/bin/python3
 BIN := .venv/bin
+# Light optimisation compiles sooner.
+BRIEF := NUMBA_OPT=1
+# The conformance suite runs every method, and so every plugin's kernels.
+BOUNDS_TESTS := tests/core/test_search.py tests/core/test_conformance.py
+PLAIN_TESTS := tests/core/kernels tests/core/test_search.py tests/core/test_inputs.py tests/core/test_results.py
 
-.PHONY: demo test lint bench setup clean
+.PHONY: demo test test-bounds test-plain lint bench setup clean
 
 demo: setup
 	$(BIN)/spanwise demo
@@ -11,6 +16,14 @@ test: lint
 	command -v chromium >/dev/null || sh scripts/apt-install.sh chromium
 	$(BIN)/python -c "import graph_tool"
 	$(BIN)/pytest -q -n 2 --dist loadgroup
+	$(MAKE) -j 2 test-bounds test-plain
+
+# These two spend most of their time compiling, which two workers would both do. So each has one, side by side.
+test-bounds: setup
+	NUMBA_BOUNDSCHECK=1 $(BRIEF) $(BIN)/pytest -q $(BOUNDS_TESTS)
+
+test-plain: .venv/plain/ready
+	$(BRIEF) .venv/plain/bin/pytest -q $(PLAIN_TESTS)
 
 lint: setup
 	$(BIN)/ruff check .
@@ -26,6 +39,10 @@ setup: .venv/ready
 
 .venv/ready: pyproject.toml scripts/setup.sh
 	PYTHON=$(PYTHON) sh scripts/setup.sh
+	touch $@
+
+.venv/plain/ready: pyproject.toml scripts/setup-plain.sh | .venv/ready
+	PYTHON=$(PYTHON) sh scripts/setup-plain.sh
 	touch $@
 
 clean:
