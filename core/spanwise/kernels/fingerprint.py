@@ -4,6 +4,7 @@ That is its bytecode and options, the values that it names, and the same of ever
 intrinsics included. The standard library, NumPy and Numba count by their versions.
 """
 
+import builtins
 import dis
 import enum
 import functools
@@ -189,7 +190,7 @@ def _overloaded_attributes() -> list[Any]:
 
 def _resolve(function: FunctionType, path: tuple[str, ...]) -> Any:
     """The value of a global name, followed through modules as in ``other.f``."""
-    value = function.__globals__.get(path[0], function.__builtins__.get(path[0], _ABSENT))
+    value = function.__globals__.get(path[0], getattr(builtins, path[0], _ABSENT))
     for attribute in path[1:]:
         if not isinstance(value, ModuleType | SimpleNamespace):
             break
