@@ -13,6 +13,7 @@ from spanwise import sparsify
 from spanwise_plugins.common.precision import Precision
 from spanwise_plugins.steiner import cut_model, dual_ascent, solver, subset_program
 from spanwise_plugins.steiner.instance import Instance
+from spanwise_plugins.steiner.tuning import Multistart
 from support import cases, random_case, rows_of
 
 ALGORITHMS = ["local-search", "kou", "mehlhorn", "shortest-path", "exact"]
@@ -47,7 +48,7 @@ def test_every_algorithm_gives_a_tree_within_its_bound(case, algorithm):
 @given(cases(most_vertices=10))
 def test_the_local_search_alone_copes_with_ties_and_zeros(case):
     # Small cases would otherwise all go to the dynamic program.
-    with mock.patch.object(subset_program, "_INSTANT_EDGES_SEARCHED", 0):
+    with mock.patch.object(subset_program, "is_instant", lambda _: False):
         result = sparsify(case.network, "steiner", case.terminals)
     assert_is_steiner_tree(case, result.edges)
     assert result.details.get("lower_bound", 0) - 1e-6 <= lightest_by_brute_force(case) <= result.weight + 1e-6
@@ -88,7 +89,7 @@ def test_a_large_raster_is_searched_in_a_corridor(monkeypatch):
     random = np.random.default_rng(0)
     costs, sites = random.uniform(1, 5, (50, 50)), random.choice(2500, 7)
     exact, first = (sparsify(costs, "steiner", sites, algorithm=name).weight for name in ("exact", "mehlhorn"))
-    monkeypatch.setattr(solver, "_MOST_CELLS", 1200)
+    monkeypatch.setattr(solver, "MULTISTART", Multistart(most_cells=1200))
     result = sparsify(costs, "steiner", sites)
     assert exact - 1e-9 <= result.weight <= min(first, 1.03 * exact) and "lower_bound" not in result.details
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,39 +13,37 @@ from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.cable_trench.job import Job, copy_of, lay_out
 from spanwise_plugins.cable_trench.moves import Candidates, State, choose_candidates, sweep
 from spanwise_plugins.cable_trench.slides import slide_forks
+from spanwise_plugins.cable_trench.tuning import ANNEALING
 
 _VERTICES_PER_BATCH = 4096
-_TRIES_PER_HEAT, _SLIDES_PER_HEAT = 2, 8
-_FEWEST_MOVES = 3000
-_RECOMBINING = (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0)
 
 
 class Annealer:
-    """Improves trees that span all that the root reaches. A *heat* is a temperature in mean trench costs of an edge."""
+    """Improves trees that span all that the root reaches. Temperatures are in mean trench costs of an edge."""
 
     def __init__(self, job: Job, random: np.random.Generator, deadline: float, context: Context) -> None:
         self._job, self._random, self._deadline, self._context = job, random, deadline, context
         self._graph = job.network.flat()
         self._arcs = new_arcs(self._graph)
-        self._tries = min(_TRIES_PER_HEAT, 1 + 200_000 // job.size)
-        self._slides = min(_SLIDES_PER_HEAT, 1 + 200_000 // job.size) if job.demand.all() else 0
+        self._tries = min(ANNEALING.tries, 1 + ANNEALING.many_vertices // job.size)
+        self._slides = min(ANNEALING.slides, 1 + ANNEALING.many_vertices // job.size) if job.demand.all() else 0
 
-    def anneal(self, tree: Rooted, heats: list[float], trench_share: float = 1.0) -> Rooted:
-        """For each heat, look at every edge for candidates and try those. A price of trench other than the true one
-        shakes the tree where heat cannot: it makes or unmakes whole trunks."""
+    def anneal(self, tree: Rooted, temperatures: Sequence[float], trench_share: float = 1.0) -> Rooted:
+        """For each temperature, look at every edge for candidates and try those. A price of trench other than the true
+        one shakes the tree where temperature cannot: it makes or unmakes whole trunks."""
         job, tree = self._job, copy_of(tree)
         # Neighbours in space follow each other, so that the cycles they walk stay in the cache.
         vertices = self._graph.point if isinstance(self._graph, Cloud) else np.arange(job.size)
         batches = np.array_split(vertices[tree.parent[vertices] >= 0], 1 + job.size // _VERTICES_PER_BATCH)
-        for heat in heats:
+        for temperature in temperatures:
             state, _, edge_cost = self._state(tree, trench_share)
             for _ in range(self._slides):
-                slide_forks(self._graph, self._arcs, state, heat * edge_cost, self._random)
+                slide_forks(self._graph, self._arcs, state, temperature * edge_cost, self._random)
             state, place, edge_cost = self._state(tree, trench_share)
             for batch in self._context.track(batches, "Moving subtrees"):
                 if time.monotonic() < self._deadline:
                     candidates = choose_candidates(self._graph, self._arcs, state, place, batch)
-                    self._try(state, candidates, heat, edge_cost)
+                    self._try(state, candidates, temperature, edge_cost)
         return tree
 
     def recombine(self, trees: list[Rooted]) -> Rooted:
@@ -59,9 +58,9 @@ class Annealer:
         )
         tree = copy_of(best)
         state, _, edge_cost = self._state(tree, 1.0)
-        for heat in self._context.track(_RECOMBINING, "Recombining"):
+        for temperature in self._context.track(ANNEALING.recombining, "Recombining"):
             if time.monotonic() < self._deadline:
-                self._try(state, candidates, heat, edge_cost)
+                self._try(state, candidates, temperature, edge_cost)
         return min(best, tree, key=job.cost)
 
     def _state(self, tree: Rooted, trench_share: float) -> tuple[State, np.ndarray, float]:
@@ -70,8 +69,10 @@ class Annealer:
         state = State(tree, sizes, job.loads(tree), job.lengths, job.cable, job.trench * trench_share)
         return state, place, state.trench * (tree.trench * job.lengths.trench_factor)[state.load > 0].mean()
 
-    def _try(self, state: State, candidates: Candidates, heat: float, edge_cost: float) -> None:
+    def _try(self, state: State, candidates: Candidates, temperature: float, edge_cost: float) -> None:
         count = len(candidates.vertex)
         for _ in range(self._tries if count else 0):
-            picks = self._random.permutation(max(count, _FEWEST_MOVES)) % count
-            sweep(state, candidates, picks, edge_cost * (self._random.exponential(heat, len(picks)) - IMPROVEMENT))
+            picks = self._random.permutation(max(count, ANNEALING.fewest_moves)) % count
+            sweep(
+                state, candidates, picks, edge_cost * (self._random.exponential(temperature, len(picks)) - IMPROVEMENT)
+            )

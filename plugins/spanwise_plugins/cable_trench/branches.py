@@ -10,8 +10,7 @@ from spanwise import Context
 from spanwise.kernels import Arcs, Cloud, Graph, Lengths, Rooted, heap_pop, heap_push, kernel, list_arcs, new_arcs
 from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.cable_trench.job import Job
-
-_MOST_PASSES = 12
+from spanwise_plugins.cable_trench.tuning import SEARCH
 
 
 class _Growth(NamedTuple):
@@ -52,7 +51,7 @@ class Brancher:
         job = self._job
         growth = self._growth._replace(tree=tree, load=job.loads(tree))
         tree.parent[growth.load == 0] = -1
-        for _ in range(_MOST_PASSES):
+        for _ in range(SEARCH.most_branch_passes):
             children = np.bincount(tree.parent[tree.parent >= 0], minlength=job.size)
             keys = np.flatnonzero(((job.demand > 0) | (children > 1)) & (tree.parent >= 0))
             branches = self._context.track(random.permutation(keys).tolist(), "Moving branches")

@@ -9,14 +9,34 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from spanwise.kernels import Arcs, Cloud, Graph, Lengths, Rooted, kernel, list_arcs
 
-# A vertex's candidate parents: the nearest, the cheapest, and the nearest at each of several removes in the tree, which
-# are those worth re-rooting towards. A remove is a least difference of places in preorder.
-_NEAREST, _CHEAPEST, _REMOVES = 5, 4, (8, 32, 128, 512)
-_SLOTS = _NEAREST + _CHEAPEST + len(_REMOVES)
+
+@attrs.frozen
+class Shortlist:
+    """The candidate parents of a vertex. The kernels below are compiled for these numbers.
+
+    Attributes
+    ----------
+    nearest
+        How many of its nearest neighbours.
+    cheapest
+        How many of those where its subtree would cost least.
+    separations
+        For each, the nearest neighbour at least so many places away in preorder. Those are worth re-rooting towards.
+    """
+
+    nearest: int = 5
+    cheapest: int = 4
+    separations: tuple[int, ...] = (8, 32, 128, 512)
+
+
+_SHORTLIST = Shortlist()
+_NEAREST, _CHEAPEST, _SEPARATIONS = _SHORTLIST.nearest, _SHORTLIST.cheapest, _SHORTLIST.separations
+_SLOTS = _NEAREST + _CHEAPEST + len(_SEPARATIONS)
 
 
 class Candidates(NamedTuple):
@@ -60,8 +80,8 @@ def choose_candidates(
             if price < keys[first_remote - 1]:
                 _insert(keys, chosen, _NEAREST, first_remote, price, index)
             if dug < keys[-1] and not 0 <= place[vertex] - place[other] < state.size[other]:
-                for slot, remove in enumerate(_REMOVES, first_remote):
-                    if abs(place[other] - place[vertex]) >= remove and dug < keys[slot]:
+                for slot, separation in enumerate(_SEPARATIONS, first_remote):
+                    if abs(place[other] - place[vertex]) >= separation and dug < keys[slot]:
                         keys[slot], chosen[slot] = dug, index
         for slot in range(len(chosen)):
             index = int(chosen[slot])

@@ -1,4 +1,4 @@
-"""The default search: which starts, how hot, and for how long."""
+"""The default search: starts, and runs that improve the best of them."""
 
 from __future__ import annotations
 
@@ -11,26 +11,18 @@ from spanwise.kernels import Rooted
 from spanwise_plugins.cable_trench.annealer import Annealer
 from spanwise_plugins.cable_trench.branches import Brancher
 from spanwise_plugins.cable_trench.job import Job, copy_of
-
-_EDGES_LOOKED_AT, _MOST_ROUNDS = 10_000_000, 10  # The one sets the number of rounds, up to the other.
-_SHAKING, _SETTLING = [2.0, 2.0], [1.0, 0.5, 0.2, 0.05]  # Heats.
-_MANY_VERTICES = 200_000
-_POOL_SIZE = 6
-_RUNS = 2  # Side by side, unless a time limit sets all workers going.
-_FEW_TERMINALS = 0.3  # Up to this share of the vertices, whole branches are routed.
-_MOST_VERTICES_ANNEALED_IDLE = 3000
+from spanwise_plugins.cable_trench.tuning import ANNEALING, SEARCH
 
 
 def searched_tree(job: Job, deadline: float, context: Context) -> Rooted:
     lengths, is_spanning = job.lengths, bool(job.demand.all())
     if not job.trench or (not job.cable and is_spanning and not np.ptp(lengths.trench_factor)):
         return job.grow(job.cable or 1.0 * (not job.trench), job.trench, context)
-    # Most edges carry several cables, which MOD_PRIM does not reckon with: try it as if they did, and as if fewer.
-    starts = context.map(_start, job, (1, 0.2, 0.03, 0.003), stage="Growing trees")
+    starts = context.map(_start, job, SEARCH.trench_shares, stage="Growing trees")
     best, direct = min(starts, key=job.cost), None
-    if job.demand.mean() <= _FEW_TERMINALS or (not is_spanning and job.size <= _MOST_VERTICES_ANNEALED_IDLE):
+    if job.demand.mean() <= SEARCH.few_terminals or (not is_spanning and job.size <= SEARCH.small_size):
         direct = job.grow(1.0, 0.0, context).depth
-    runs, rounds = _RUNS if deadline == np.inf else context.workers, 0
+    runs, rounds = SEARCH.runs if deadline == np.inf else context.workers, 0
     while not rounds or time.monotonic() < deadline < np.inf:
         tasks = [(best, direct, rounds * runs + run, deadline - time.monotonic()) for run in range(runs)]
         found = context.map(_run, (job, context.for_tasks(runs)), tasks, stage="Improving the tree")
@@ -51,24 +43,26 @@ def _run(shared: tuple[Job, Context], task: tuple[Rooted, np.ndarray | None, int
         return _anneal(job, start, random, deadline, context)
     brancher, terminals = Brancher(job, direct, context), np.flatnonzero(job.demand)
     trees = [copy_of(start)]
-    if job.size <= _MOST_VERTICES_ANNEALED_IDLE:
+    if job.size <= SEARCH.small_size:
         trees.append(_anneal(job, job.grow(job.cable, job.trench, context), random, deadline, context))
-    for attempt in range(int(np.clip(300_000 // job.size, 1, 12))):
-        keys = direct[terminals] * random.uniform(0.5, 1, len(terminals)) * (-1) ** (attempt + run)
+    for attempt in range(int(np.clip(SEARCH.vertices_routed // job.size, *SEARCH.builds))):
+        keys = direct[terminals] * random.uniform(*SEARCH.order_noise, len(terminals)) * (-1) ** (attempt + run)
         if time.monotonic() < deadline:
-            trees.append(brancher.build(terminals[np.argsort(keys)], 10 ** random.uniform(-0.5, 0.7)))
+            trees.append(brancher.build(terminals[np.argsort(keys)], 10 ** random.uniform(*SEARCH.log_load)))
     return min((brancher.improve(tree, random) for tree in trees), key=job.cost)
 
 
 def _anneal(job: Job, tree: Rooted, random: np.random.Generator, deadline: float, context: Context) -> Rooted:
     """Settle a tree, then in rounds shake it into variants and keep the best of their parts."""
     annealer = Annealer(job, random, deadline, context)
-    rounds = int(np.clip(_EDGES_LOOKED_AT // (job.network.edge_count + 60 * job.size), 0, _MOST_ROUNDS))
-    settling = _SETTLING if job.size < _MANY_VERTICES else _SETTLING[-2:]
-    pool = [min(tree, annealer.anneal(annealer.anneal(tree, [1], 0.3), settling), key=job.cost)]
+    work = job.network.edge_count + SEARCH.edges_per_vertex * job.size
+    rounds = min(SEARCH.edges_looked_at // work, SEARCH.most_rounds)
+    settling = ANNEALING.settling if job.size < ANNEALING.many_vertices else ANNEALING.quick_settling
+    shaken = annealer.anneal(tree, ANNEALING.first_temperatures, ANNEALING.first_trench_share)
+    pool = [min(tree, annealer.anneal(shaken, settling), key=job.cost)]
     best = pool[0]
     for _ in context.track(range(rounds), "Shaking the tree"):
-        shaken = annealer.anneal(best, _SHAKING, 10 ** random.uniform(-0.7, 0.1))
+        shaken = annealer.anneal(best, ANNEALING.shaking, 10 ** random.uniform(*ANNEALING.log_trench_share))
         pool.append(annealer.anneal(shaken, settling))
-        best = annealer.recombine([best, *pool[-_POOL_SIZE:]])
-    return min(best, annealer.anneal(best, [0] * min(1 + rounds, 3)), key=job.cost)
+        best = annealer.recombine([best, *pool[-SEARCH.pool_size :]])
+    return min(best, annealer.anneal(best, [0] * min(1 + rounds, ANNEALING.most_descents)), key=job.cost)

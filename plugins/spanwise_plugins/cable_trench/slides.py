@@ -1,6 +1,6 @@
 """Sliding a fork to one of its children: the child takes its place, and whichever branches gain by it.
 
-Done one edge at a time, this would send all the fork's cables on a detour first, which no sensible heat allows.
+Done one edge at a time, this would first send all the fork's cables on a detour, which no sensible temperature allows.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ import numpy as np
 
 from spanwise.kernels import Arcs, Cloud, Graph, kernel, list_arcs
 from spanwise_plugins.cable_trench.moves import State
+from spanwise_plugins.cable_trench.tuning import ANNEALING
 
 
 def slide_forks(
@@ -21,7 +22,9 @@ def slide_forks(
     longest = tree.weight.copy()
     np.maximum.at(longest, tree.parent[tree.parent >= 0], tree.weight[tree.parent >= 0])
     heirs = np.flatnonzero(
-        (tree.parent >= 0) & (tree.parent[tree.parent] >= 0) & (2 * tree.weight < longest[tree.parent])
+        (tree.parent >= 0)
+        & (tree.parent[tree.parent] >= 0)
+        & (ANNEALING.slide_ratio * tree.weight < longest[tree.parent])
     )
     losses = random.exponential(temperature, len(heirs))
     _slide(graph, arcs, state, by_parent, first_child, random.permutation(heirs), losses)

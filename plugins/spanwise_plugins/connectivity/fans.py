@@ -11,10 +11,9 @@ from spanwise import Context, InputError, Problem, collapse, require_memory
 from spanwise.search import Search
 from spanwise_plugins.common.parallels import lightest_of_parallels
 from spanwise_plugins.connectivity.disjoint_paths import DisjointPaths
+from spanwise_plugins.connectivity.tuning import FANS
 
-_KEPT_SHARE = 1e-6  # Of its weight, what a kept edge still costs, so that free paths stay short.
 _MEMORY_PER_EDGE = 400
-_EDGES_SEARCHED = 100_000  # The number of orders tried is this over the number of edges.
 
 
 class _Need(NamedTuple):
@@ -30,7 +29,7 @@ def k_connected_edges(problem: Problem, k: int, context: Context) -> np.ndarray:
     edges = network.edges()
     require_memory(_MEMORY_PER_EDGE * len(edges), f"finding disjoint paths among {len(edges):,} edges")
     edges = edges[lightest_of_parallels(*network.ends(edges), problem.costs(edges), directed=False)]
-    tries = int(np.clip(_EDGES_SEARCHED // (len(edges) + len(problem.terminals) ** 2), 1, 6))
+    tries = int(np.clip(FANS.edges_searched // (len(edges) + len(problem.terminals) ** 2), *FANS.orders))
     firsts = context.random().permutation(problem.terminals)[:tries].tolist()
     return min(
         (_build(problem, edges, k, first, context) for first in firsts), key=lambda kept: problem.costs(kept).sum()
@@ -39,22 +38,35 @@ def k_connected_edges(problem: Problem, k: int, context: Context) -> np.ndarray:
 
 def _build(problem: Problem, edges: np.ndarray, k: int, first: int, context: Context) -> np.ndarray:
     network, terminals = problem.network, problem.terminals
-    sites = terminals[np.argsort(Search(network).run(first, terminals)[terminals], kind="stable")]
+    ordered = terminals[np.argsort(Search(network).run(first, terminals)[terminals], kind="stable")]
     needs = [
-        _Need(sites[one], sites[other : other + 1], True)
-        for one, other in itertools.combinations(range(min(k, len(sites))), 2)
+        _Need(ordered[one], ordered[other : other + 1], True)
+        for one, other in itertools.combinations(range(min(k, len(ordered))), 2)
     ]
-    needs += [_Need(sites[index], sites[:index], False) for index in range(k, len(sites))]
+    needs += [_Need(ordered[index], ordered[:index], False) for index in range(k, len(ordered))]
     paths = DisjointPaths(network.vertex_count, *network.ends(edges), problem.costs(edges))
     used = []
     for need in context.track(needs, "Finding disjoint paths"):
         count, taken = paths.find(*need, k)
         if count < k:
             raise _too_few(problem, paths, need, k)
-        paths.set_costs(taken, _KEPT_SHARE * network.weights(edges[taken]))
+        paths.set_costs(taken, FANS.kept_share * network.weights(edges[taken]))
         used.append(taken)
+    _drop_links(problem, edges, k, paths, needs, used, context)
+    return edges[np.unique(np.concatenate(used))]
 
-    # Only the needs whose paths take a link have to find others without it.
+
+def _drop_links(
+    problem: Problem,
+    edges: np.ndarray,
+    k: int,
+    paths: DisjointPaths,
+    needs: list[_Need],
+    used: list[np.ndarray],
+    context: Context,
+) -> None:
+    """Dearest first, take out of ``used`` each link without which the needs that use it find other paths."""
+    network, terminals = problem.network, problem.terminals
     kept = np.unique(np.concatenate(used))
     paths.set_open(np.setdiff1d(np.arange(len(edges)), kept), False)
     position = dict(zip(edges[kept].tolist(), kept.tolist(), strict=True))
@@ -76,7 +88,6 @@ def _build(problem: Problem, edges: np.ndarray, k: int, first: int, context: Con
             for edge in taken.tolist():
                 users[edge].add(index)
             used[index] = taken
-    return edges[np.unique(np.concatenate(used))]
 
 
 def _too_few(problem: Problem, paths: DisjointPaths, need: _Need, k: int) -> InputError:

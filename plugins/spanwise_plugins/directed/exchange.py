@@ -11,11 +11,9 @@ from spanwise import Context
 from spanwise.kernels import kernel
 from spanwise_plugins.common.growing import Subgraph, find_detour, insert, remove
 from spanwise_plugins.directed.cover import Cover
+from spanwise_plugins.directed.tuning import EXCHANGE
 
-_ARCS_TRIED = 4_000_000  # The number of rounds is this over the number of arcs, within the next two.
-_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 300
 _ARCS_PER_CALL = 2048
-_NEWCOMERS = 0.25  # Arcs let in each round, as a share of those kept.
 
 
 class _Detours(NamedTuple):
@@ -38,7 +36,8 @@ def sparsest(cover: Cover, effort: float, context: Context) -> None:
         return
     orders = [cover.hubs_first()]
     if np.ptp(cover.weights):
-        orders.append(np.argsort(-(1 + scores) / (cover.weights + cover.weights.mean() / 100) ** 2, kind="stable"))
+        padded = cover.weights + cover.weights.mean() / EXCHANGE.weight_floor_divisor
+        orders.append(np.argsort(-(1 + scores) / padded**EXCHANGE.weight_power, kind="stable"))
     starts = []
     for order in orders:
         cover.clear()
@@ -50,7 +49,7 @@ def sparsest(cover: Cover, effort: float, context: Context) -> None:
 
     best = min(starts, key=badness)
     uses, centrality = np.zeros(len(everything)), scores.argsort(kind="stable").argsort() / len(everything)
-    rounds = int(effort * np.clip(_ARCS_TRIED // len(everything), _FEWEST_ROUNDS, _MOST_ROUNDS))
+    rounds = int(effort * np.clip(EXCHANGE.arcs_tried // len(everything), *EXCHANGE.rounds))
     for turn in context.track(range(1 + rounds), "Exchanging arcs"):
         # Searches try arcs in the order they came in, so detours gather on the busiest and the rest fall idle.
         kept, fresh = np.flatnonzero(best), everything[:0]
@@ -59,7 +58,7 @@ def sparsest(cover: Cover, effort: float, context: Context) -> None:
         cover.clear()
         cover.keep(np.concatenate([kept[np.lexsort((-centrality[kept], -uses[kept]))], fresh]))
         detours = _call(_route, cover, _no_detours(len(everything)), everything[~cover.kept], context)
-        idleness = (detours.uses[kept] + 1) * random.uniform(0.5, 1, len(kept))
+        idleness = (detours.uses[kept] + 1) * random.uniform(*EXCHANGE.drop_noise, len(kept))
         order = np.concatenate([kept[np.argsort(idleness)], fresh[np.argsort(detours.uses[fresh], kind="stable")]])
         detours = _call(_drop, cover, detours, order, context)
         if cover.size <= best.sum():
@@ -74,7 +73,8 @@ def _newcomers(cover: Cover, kept: np.ndarray, uses: np.ndarray, random: np.rand
     arriving, leaving = (np.bincount(ends[kept], minlength=count) for ends in (cover.heads, cover.tails))
     promise = (1.0 + arriving[cover.tails[others]]) * (1.0 + leaving[cover.heads[others]])
     keys = random.exponential(size=len(others)) / promise
-    return others[np.argsort(keys)[: 1 + int(_NEWCOMERS * random.uniform(0.2, 1) * kept.sum())]]
+    share = EXCHANGE.newcomers * random.uniform(*EXCHANGE.newcomer_noise)
+    return others[np.argsort(keys)[: 1 + int(share * kept.sum())]]
 
 
 def _no_detours(count: int) -> _Detours:

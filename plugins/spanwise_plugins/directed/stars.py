@@ -11,9 +11,7 @@ import numpy as np
 from spanwise import Context, InputError
 from spanwise.kernels import Adjacency, kernel
 from spanwise_plugins.directed.cover import Cover
-
-_PEELING_ROUNDS = 12
-_NEAR_ENOUGH = 0.9  # Greedy takes a star whose density is still this share of the next best's last one.
+from spanwise_plugins.directed.tuning import STARS
 
 
 class _Half(NamedTuple):
@@ -34,7 +32,8 @@ class _Stars:
         def half(reverse: bool) -> _Half:
             return _Half(network.flat(reverse), np.full(count, -1), *(np.zeros(count, np.int64) for _ in range(4)))
 
-        self._cover, self._inward, self._outward, self._refine = cover, half(True), half(False), refine
+        self._cover, self._inward, self._outward = cover, half(True), half(False)
+        self._peeling_rounds = STARS.peeling_rounds if refine else 0
         self._uncovered = np.ones(len(cover.edges), np.bool_)
         self._covered, self._bought = np.empty(len(cover.edges) + 1, np.int64), np.empty(2 * count, np.int64)
         self._counts, self._stretch = (0, 0), int(min(cover.stretch, 2 * count))
@@ -46,9 +45,9 @@ class _Stars:
         cover = self._cover
         self._counts = _build(
             self._inward, self._outward, root, in_depth, self._stretch - in_depth, cover.tails, cover.heads, cover.kept,
-            self._uncovered, self._refine, self._covered, self._bought,
+            self._uncovered, self._peeling_rounds, self._covered, self._bought,
         )  # fmt: skip
-        return self._counts[0] / max(self._counts[1], 0.5)
+        return self._counts[0] / max(self._counts[1], STARS.free_price)
 
     def take_latest(self) -> None:
         covered, bought = self._covered[: self._counts[0]], self._bought[: self._counts[1]]
@@ -69,7 +68,7 @@ def choose_stars(cover: Cover, selection: str, refine: bool, context: Context) -
     else:
         keys = -np.array([stars.density(*choice) for choice in context.track(stars.choices, "Scoring stars")])
     if selection == "biased":  # Drawing without replacement, in proportion to density.
-        keys = random.exponential(size=len(keys)) / (1e-9 - keys)
+        keys = random.exponential(size=len(keys)) / (STARS.least_density - keys)
     queue = sorted(zip(keys.tolist(), stars.choices, strict=True))
     while queue:
         context.report("Choosing stars", len(stars.choices) - len(queue), len(stars.choices))
@@ -77,7 +76,7 @@ def choose_stars(cover: Cover, selection: str, refine: bool, context: Context) -
         density = stars.density(*choice)
         if density <= 1:
             continue
-        if selection != "greedy" or not queue or density >= -_NEAR_ENOUGH * queue[0][0]:
+        if selection != "greedy" or not queue or density >= -STARS.near_enough * queue[0][0]:
             stars.take_latest()
             taken += 1
         if selection == "greedy":  # The same root may yet give another star.
@@ -96,7 +95,7 @@ def _build(
     heads: np.ndarray,
     kept: np.ndarray,
     uncovered: np.ndarray,
-    refine: bool,
+    peeling_rounds: int,
     covered: np.ndarray,
     bought: np.ndarray,
 ) -> tuple[int, int]:
@@ -107,14 +106,13 @@ def _build(
         for slot in range(graph.first[tail], graph.stop[tail]):
             covered[count] = graph.edge[slot]
             count += uncovered[graph.edge[slot]] & (outward.depth[graph.head[slot]] >= 0)
-    if refine:
-        count = _densest(inward, outward, tails, heads, covered, count)
+    count = _densest(inward, outward, tails, heads, covered, count, peeling_rounds)
     purchases = 0
     for half, ends, size in ((inward, tails, senders), (outward, heads, receivers)):
         for arc in covered[:count]:
             half.degree[ends[arc]] = 1
         for vertex in half.members[1:size][::-1]:
-            if half.degree[vertex] or not refine:
+            if half.degree[vertex] or not peeling_rounds:
                 arc = half.via[vertex]
                 half.degree[half.graph.end_sum[arc] - vertex], bought[purchases] = 1, arc
                 purchases += not kept[arc]
@@ -142,11 +140,13 @@ def _spread(half: _Half, root: int, depth: int, kept: np.ndarray) -> int:
 
 
 @kernel(allocates=False)
-def _densest(inward: _Half, outward: _Half, tails: np.ndarray, heads: np.ndarray, arcs: np.ndarray, count: int) -> int:
+def _densest(
+    inward: _Half, outward: _Half, tails: np.ndarray, heads: np.ndarray, arcs: np.ndarray, count: int, rounds: int
+) -> int:
     """The star refinement: as if each vertex had its own link to the root at its path's price, shed the vertices that
     cover less for their price than the star as a whole, which can only raise its density. Moves the arcs that are
     still covered to the front, and returns their number."""
-    for _ in range(_PEELING_ROUNDS):
+    for _ in range(rounds):
         price = 0
         for arc in arcs[:count]:
             for half, vertex in ((inward, tails[arc]), (outward, heads[arc])):

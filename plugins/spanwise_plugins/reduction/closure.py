@@ -11,13 +11,10 @@ from spanwise import Context, Distortion, Network, Problem, collapse
 from spanwise.kernels import Graph, kernel, other_end
 from spanwise.search import Route, Search, distance_table
 from spanwise.tolerances import IMPROVEMENT, TIE_BREAK
+from spanwise_plugins.reduction.tuning import JUNCTIONS
 
 Link = tuple[int, int]
 
-_ALL_VERTICES_UP_TO = 120
-_JUNCTIONS_PER_TERMINAL = 4
-_MOST_JUNCTIONS = 2000
-_MOST_EDGES_SEARCHED = 4e8  # Beyond this, junctions are measured along the terminals' shortest paths only.
 _DECIMALS = round(-np.log10(IMPROVEMENT))
 
 
@@ -36,7 +33,7 @@ class Closure:
         network, terminals = problem.network, problem.terminals
         edges, traffic = _shortest_paths(problem, context)
         chains = collapse(network, edges, terminals)
-        if all_vertices or network.vertex_count <= _ALL_VERTICES_UP_TO:
+        if all_vertices or network.vertex_count <= JUNCTIONS.all_vertices_up_to:
             junctions = np.setdiff1d(np.arange(network.vertex_count), terminals)
         else:
             # A fork is worth as much as the traffic that turns off its main road.
@@ -45,10 +42,10 @@ class Closure:
             is_minor = np.arange(len(ends)) - ends[order].searchsorted(ends[order]) >= 2
             worth = np.bincount(ends[order], flow[order] * is_minor, network.vertex_count)
             forks = np.setdiff1d(ends, terminals)
-            most = min(_JUNCTIONS_PER_TERMINAL * len(terminals), _MOST_JUNCTIONS)
+            most = min(JUNCTIONS.per_terminal * len(terminals), JUNCTIONS.most)
             junctions = forks[np.argsort(-worth[forks], kind="stable")[:most]]
         vertices = np.concatenate([terminals, junctions])
-        if len(vertices) * network.edge_count <= _MOST_EDGES_SEARCHED:
+        if len(vertices) * network.edge_count <= JUNCTIONS.most_edges_searched:
             lengths = distance_table(network, vertices, context=context)
         else:
             part, numbers = network.subnetwork(edges, vertices)

@@ -12,38 +12,38 @@ from spanwise import Context, Problem, Selection, collapse, prune
 from spanwise.search import Route
 
 
-class Arc(NamedTuple):
+class Link(NamedTuple):
     length: float
-    parts: Any  # a chain's number (inverted if walked backwards), or the two arcs that this one replaces
+    parts: Any  # a chain's number (inverted if walked backwards), or the two links that this one replaces
 
 
-def bypass_adds_no_arc(predecessors: Collection[int], successors: Collection[int], has_arc: Any) -> bool:
-    """Proposition 2. ``has_arc(tail, head)`` says whether an arc exists already."""
+def bypass_adds_no_link(predecessors: Collection[int], successors: Collection[int], has_link: Any) -> bool:
+    """Proposition 2. ``has_link(tail, head)`` says whether a link exists already."""
     room = len(predecessors) + len(successors)
     for tail in predecessors:
-        room -= sum(tail != head and not has_arc(tail, head) for head in successors)
+        room -= sum(tail != head and not has_link(tail, head) for head in successors)
         if room < 0:
             return False
     return True
 
 
 class _Condenser:
-    """A network as arcs by tail and by head. An undirected edge is two arcs."""
+    """A network as links by tail and by head. An undirected link is listed both ways."""
 
     def __init__(self, problem: Problem) -> None:
         network, self.directed = problem.network, problem.network.directed
         self.chains = collapse(network, prune(network, network.edges(), problem.terminals), problem.terminals)
-        self.out: defaultdict[int, dict[int, Arc]] = defaultdict(dict)
-        self.into: defaultdict[int, dict[int, Arc]] = defaultdict(dict)
+        self.out: defaultdict[int, dict[int, Link]] = defaultdict(dict)
+        self.into: defaultdict[int, dict[int, Link]] = defaultdict(dict)
         ends = self.chains.sources.tolist(), self.chains.targets.tolist(), self.chains.weights(network).tolist()
         for number, (tail, head, length) in enumerate(zip(*ends, strict=True)):
-            self.offer(tail, head, Arc(length, number))
+            self.offer(tail, head, Link(length, number))
             if not self.directed:
-                self.offer(head, tail, Arc(length, ~number))
+                self.offer(head, tail, Link(length, ~number))
 
-    def offer(self, tail: int, head: int, arc: Arc) -> None:
-        if tail != head and (head not in self.out[tail] or arc.length < self.out[tail][head].length):
-            self.out[tail][head] = self.into[head][tail] = arc
+    def offer(self, tail: int, head: int, link: Link) -> None:
+        if tail != head and (head not in self.out[tail] or link.length < self.out[tail][head].length):
+            self.out[tail][head] = self.into[head][tail] = link
 
     def bypass(self, vertex: int) -> list[int]:
         """Remove a vertex, join its neighbours instead, and return them."""
@@ -53,7 +53,7 @@ class _Condenser:
         for tail, first in arriving.items():
             del self.out[tail][vertex]
             for head, second in leaving.items():
-                self.offer(tail, head, Arc(first.length + second.length, (first, second)))
+                self.offer(tail, head, Link(first.length + second.length, (first, second)))
         return [*arriving, *leaving]
 
     def bypass_optional(self, candidates: Iterable[int], required: Collection[int], context: Context) -> None:
@@ -63,34 +63,36 @@ class _Condenser:
             for index, vertex in enumerate(batch):
                 if not index % 10_000:
                     context.report("Bypassing vertices", index, len(batch))
-                if vertex not in required and bypass_adds_no_arc(self.into[vertex], self.out[vertex], self.has_arc):
+                if vertex not in required and bypass_adds_no_link(self.into[vertex], self.out[vertex], self.has_link):
                     neighbours = self.bypass(vertex)
-                    # A new arc also counts in favour of bypassing whatever lies beside both its ends.
+                    # A new link also counts in favour of bypassing whatever lies beside both its ends.
                     pending |= dict.fromkeys([*neighbours, *(head for near in neighbours for head in self.out[near])])
 
-    def has_arc(self, tail: int, head: int) -> bool:
+    def has_link(self, tail: int, head: int) -> bool:
         return head in self.out[tail]
 
     def vertices(self) -> list[int]:
-        return sorted({vertex for arcs in (self.out, self.into) for vertex in arcs if arcs[vertex]})
+        return sorted({vertex for links in (self.out, self.into) for vertex in links if links[vertex]})
 
-    def arcs(self) -> list[Arc]:
-        return [arc for tail in self.vertices() for head, arc in self.out[tail].items() if self.directed or tail < head]
+    def links(self) -> list[Link]:
+        return [
+            link for tail in self.vertices() for head, link in self.out[tail].items() if self.directed or tail < head
+        ]
 
-    def route(self, arc: Arc) -> Route:
-        pieces, pending = [], [arc]
+    def route(self, link: Link) -> Route:
+        chains, pending = [], [link]
         while pending:
             parts = pending.pop().parts
             if isinstance(parts, tuple):
                 pending += parts[::-1]
             else:
                 route = self.chains.route(max(parts, ~parts))
-                pieces.append(route if parts >= 0 else Route(route.vertices[::-1], route.edges[::-1]))
-        vertices = [pieces[0].vertices[:1], *(piece.vertices[1:] for piece in pieces)]
-        return Route(np.concatenate(vertices), np.concatenate([piece.edges for piece in pieces]))
+                chains.append(route if parts >= 0 else Route(route.vertices[::-1], route.edges[::-1]))
+        vertices = [chains[0].vertices[:1], *(chain.vertices[1:] for chain in chains)]
+        return Route(np.concatenate(vertices), np.concatenate([chain.edges for chain in chains]))
 
 
-class _Commodities:
+class _Pairs:
     """The pairs, as their ends move onto the neighbours of folded terminals. Pairs that come to coincide merge."""
 
     def __init__(self, problem: Problem) -> None:
@@ -112,36 +114,36 @@ class _Commodities:
 
 
 def condense(problem: Problem, context: Context) -> Selection:
-    graph, commodities = _Condenser(problem), _Commodities(problem)
-    folded: list[tuple[int, int, Arc]] = []
-    pending = graph.vertices() + _fold_terminals(graph, commodities, folded)
+    graph, pairs = _Condenser(problem), _Pairs(problem)
+    folded: list[tuple[int, int, Link]] = []
+    pending = graph.vertices() + _fold_terminals(graph, pairs, folded)
     while pending:
-        graph.bypass_optional(pending, commodities.position, context)
-        pending = _fold_terminals(graph, commodities, folded)
+        graph.bypass_optional(pending, pairs.position, context)
+        pending = _fold_terminals(graph, pairs, folded)
     core = {
         "vertices": len(graph.vertices()),
-        "links": len(graph.arcs()),
-        "pairs": int(commodities.asked.sum()) // (1 if graph.directed else 2),
+        "links": len(graph.links()),
+        "pairs": int(pairs.asked.sum()) // (1 if graph.directed else 2),
     }
-    # A folded terminal comes back on its own arcs, after which what stood in for it may be bypassed too.
-    for tail, head, arc in folded:
-        graph.offer(tail, head, arc)
+    # A folded terminal comes back on its own links, after which what stood in for it may be bypassed too.
+    for tail, head, link in folded:
+        graph.offer(tail, head, link)
     graph.bypass_optional(graph.vertices(), set(problem.terminals.tolist()), context)
-    return Selection(routes=[graph.route(arc) for arc in graph.arcs()], details={"core": core})
+    return Selection(routes=[graph.route(link) for link in graph.links()], details={"core": core})
 
 
-def _fold_terminals(graph: _Condenser, commodities: _Commodities, folded: list[tuple[int, int, Arc]]) -> list[int]:
+def _fold_terminals(graph: _Condenser, pairs: _Pairs, folded: list[tuple[int, int, Link]]) -> list[int]:
     """Move the pairs of each terminal that has one way in or out onto its neighbour. Returns the vertices affected."""
-    affected, pending = [], list(commodities.position)
+    affected, pending = [], list(pairs.position)
     while pending:
         vertex = pending.pop()
-        is_origin, is_destination = commodities.roles(vertex) if vertex in commodities.position else (False, False)
-        needed = [(vertex, head, arc) for head, arc in graph.out[vertex].items() if is_origin]
-        needed += [(tail, vertex, arc) for tail, arc in graph.into[vertex].items() if is_destination]
+        is_origin, is_destination = pairs.roles(vertex) if vertex in pairs.position else (False, False)
+        needed = [(vertex, head, link) for head, link in graph.out[vertex].items() if is_origin]
+        needed += [(tail, vertex, link) for tail, link in graph.into[vertex].items() if is_destination]
         neighbours = {end for tail, head, _ in needed for end in (tail, head)} - {vertex}
         if len(neighbours) == 1:
             folded += needed
             affected += graph.bypass(vertex)
-            commodities.move(vertex, *neighbours)
+            pairs.move(vertex, *neighbours)
             pending += neighbours
     return affected

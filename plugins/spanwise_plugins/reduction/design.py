@@ -10,7 +10,7 @@ from spanwise.kernels import kernel
 from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.pair_table import PairTable
 from spanwise_plugins.reduction.closure import Closure, Link
-from spanwise_plugins.reduction.condense import bypass_adds_no_arc
+from spanwise_plugins.reduction.condense import bypass_adds_no_link
 
 _DECIMALS = round(-np.log10(ROUNDING))
 
@@ -98,7 +98,7 @@ class Design:
             node = pending.pop()
             tails, heads = list(self.into[node]), list(self.out[node])
             is_junction = node >= self.closure.terminal_count and (tails or heads)
-            if is_junction and bypass_adds_no_arc(tails, heads, lambda tail, head: head in self.out[tail]):
+            if is_junction and bypass_adds_no_link(tails, heads, lambda tail, head: head in self.out[tail]):
                 for tail in tails:
                     for head in heads:
                         self.add(tail, head)

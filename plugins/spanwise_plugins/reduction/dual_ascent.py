@@ -11,8 +11,7 @@ from spanwise.kernels import Adjacency, kernel
 from spanwise.search import distance_table
 from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.reduction.closure import Closure, Link
-
-_MOST_LABELS = 4_000_000  # Pairs times nodes. Beyond it the weightiest pairs stand for all, which weakens the bound.
+from spanwise_plugins.reduction.tuning import MIN_LENGTH
 
 
 class DualAscent:
@@ -31,7 +30,7 @@ class DualAscent:
         pairs = closure.pairs(np.isfinite(closure.limits(1.0)))
         weights = closure.importance()[tuple(pairs.T)] * (1 if closure.directed else 2)
         self._shortest = float(weights @ self._distance[tuple(pairs.T)])
-        chosen = np.sort(np.argsort(-weights, kind="stable")[: _MOST_LABELS // len(nodes)])
+        chosen = np.sort(np.argsort(-weights, kind="stable")[: MIN_LENGTH.most_labels // len(nodes)])
         self._pairs, self._weights = np.ascontiguousarray(pairs[chosen]), weights[chosen]
 
     def solve(self, link_cost: float) -> tuple[float, list[Link]]:

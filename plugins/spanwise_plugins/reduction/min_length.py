@@ -15,12 +15,7 @@ from spanwise_plugins.reduction.design import Design
 from spanwise_plugins.reduction.dual_ascent import DualAscent
 from spanwise_plugins.reduction.min_size import fewest_links
 from spanwise_plugins.reduction.moves import Moves, move_count
-
-# The paper's formula has its two thetas the other way round from its text, which is followed here.
-_LEAST_RISE, _MOST_RISE = 1.05, 1.5
-_FIRST_COST = 1e-3  # Of the error, for all links together: the paper's 1 would depend on the unit of length.
-_LEEWAY, _TEMPERATURE = 0.3, 0.15
-_MOST_NODES_FOR_A_FULL_BOUND = 40
+from spanwise_plugins.reduction.tuning import MIN_LENGTH
 
 
 class Goal(NamedTuple):
@@ -64,16 +59,17 @@ class Curve:
 
 def least_error(closure: Closure, goal: Goal, effort: float, context: Context) -> tuple[list[Link], dict[str, Any]]:
     lossless = closure.limits(1.0)
-    exact, _ = fewest_links(closure, lossless, effort / 4, context)
+    exact, _ = fewest_links(closure, lossless, effort * MIN_LENGTH.lossless_effort, context)
     beyond_any_path = 2 * len(closure.vertices) * closure.lengths[np.isfinite(closure.lengths)].max()
     design = Design(closure, np.where(np.isfinite(lossless), beyond_any_path, np.inf), exact)
-    moves, curve = Moves(design, _FIRST_COST / max(len(exact), 1), _LEEWAY, context.random(1)), Curve()
+    moves = Moves(design, MIN_LENGTH.first_cost / max(len(exact), 1), MIN_LENGTH.leeway, context.random(1))
+    curve, total = Curve(), move_count(closure, effort)
     curve.note(design, moves.link_cost)
     skeleton = _skeleton(closure, np.isfinite(lossless))
-    _descend(moves, curve, len(skeleton or ()), move_count(closure, effort) // 100, context)
+    _descend(moves, curve, len(skeleton or ()), total // MIN_LENGTH.rounds_per_budget, context)
     if skeleton is not None:
         _climb(moves, curve, skeleton, goal)
-    _polish(moves, curve, goal, move_count(closure, effort), context)
+    _polish(moves, curve, goal, total, context)
 
     error, links, link_cost = curve.choose(goal)
     if goal.max_links is not None and len(links) > goal.max_links:
@@ -109,10 +105,11 @@ def _descend(moves: Moves, curve: Curve, fewest: int, moves_per_step: int, conte
         for _ in range(moves_per_step):
             if moves.try_one(0):
                 curve.note(design, moves.link_cost)
-        slow_rounds = slow_rounds + 1 if len(design) > 0.99 * before else 0
-        step_size = 2 * step_size if slow_rounds >= 2 else 1.0
-        raised = moves.link_cost + step_size * max(unit, moves.link_cost / 200) * (len(design) - fewest)
-        moves.link_cost = min(_MOST_RISE * moves.link_cost, max(raised, _LEAST_RISE * moves.link_cost))
+        slow_rounds = slow_rounds + 1 if len(design) > MIN_LENGTH.slow_share * before else 0
+        step_size = MIN_LENGTH.speed_up * step_size if slow_rounds >= MIN_LENGTH.slow_rounds else 1.0
+        cost = moves.link_cost
+        raised = cost + step_size * max(unit, cost / MIN_LENGTH.rise_divisor) * (len(design) - fewest)
+        moves.link_cost = min(MIN_LENGTH.most_rise * cost, max(raised, MIN_LENGTH.least_rise * cost))
 
 
 def _drop_one_by_one(moves: Moves, curve: Curve) -> None:
@@ -150,9 +147,8 @@ def _climb(moves: Moves, curve: Curve, skeleton: list[Link], goal: Goal) -> None
     design.reset(skeleton)
     curve.note(design, moves.link_cost)
     terminals = list(range(design.closure.terminal_count))
-    while len(design) < min(reached - 1, goal.max_links or 0) and moves.add_best(
-        terminals[:: 1 + len(terminals) // 30], terminals
-    ):
+    tails = terminals[:: 1 + len(terminals) // MIN_LENGTH.climbing_tails]
+    while len(design) < min(reached - 1, goal.max_links or 0) and moves.add_best(tails, terminals):
         design.commit()
         curve.note(design, moves.link_cost)
 
@@ -161,16 +157,16 @@ def _polish(moves: Moves, curve: Curve, goal: Goal, total: int, context: Context
     """Search around the goal, with the cost per link nudged so that the network stays near it."""
     design = moves.design
     for step in context.track(range(total), "Improving near the goal"):
-        if not step % (1 + total // 6):
+        if not step % (1 + total // MIN_LENGTH.restarts):
             _, links, moves.link_cost = curve.choose(goal)
             design.reset(links)
-        if moves.try_one(_TEMPERATURE * (1 - step / total)):
+        if moves.try_one(MIN_LENGTH.temperature * (1 - step / total)):
             curve.note(design, moves.link_cost)
         if goal.max_error is None:
             direction = np.sign(len(design) - (goal.max_links or 0))
         else:
             direction = np.sign(goal.max_error - (design.table.detour - 1))
-        moves.link_cost = float(np.clip(moves.link_cost * 1.002**direction, 1e-9, 1e6))
+        moves.link_cost = float(np.clip(moves.link_cost * MIN_LENGTH.nudge**direction, *MIN_LENGTH.cost_range))
 
 
 def _lower_bound(
@@ -178,14 +174,15 @@ def _lower_bound(
 ) -> dict[str, Any]:
     """No network within the budget has less error. Only on a small input can that cover every possible link."""
     size = len(closure.vertices)
-    is_full = size == closure.problem.network.vertex_count <= _MOST_NODES_FOR_A_FULL_BOUND
+    is_full = size == closure.problem.network.vertex_count <= MIN_LENGTH.most_nodes_for_full_bound
     if is_full:
         every = itertools.permutations(range(size), 2) if closure.directed else itertools.combinations(range(size), 2)
         candidates = [link for link in every if closure.lengths[link] < np.inf]
     bound = 0.0
     if error > 0:
         ascent = DualAscent(closure, sorted(set(candidates)))
-        bound = max(0.0, *(ascent.solve(cost)[0] - cost * budget - 1 for cost in link_cost * np.array([0.1, 0.3, 1])))
+        costs = link_cost * np.array(MIN_LENGTH.bound_costs)
+        bound = max(0.0, *(ascent.solve(cost)[0] - cost * budget - 1 for cost in costs))
     return {
         "error_lower_bound": min(bound, error),
         "bound_covers": "all links" if is_full else "the links on the curve",

@@ -12,10 +12,8 @@ from spanwise.tolerances import ROUNDING
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.design import Design
 from spanwise_plugins.reduction.moves import Moves, move_count
+from spanwise_plugins.reduction.tuning import MIN_SIZE
 
-_LINK_COST = 1e3  # So dear that the error only breaks ties.
-_TEMPERATURE = 0.3
-_MOST_PAIRS_COUNTED = 20_000
 _PAIRS_PER_SCAN = 4096
 
 
@@ -25,9 +23,9 @@ def fewest_links(
     pairs, design = closure.pairs(np.isfinite(limits)), Design(closure, limits)
     with np.errstate(invalid="ignore", divide="ignore"):
         leeway = float(np.nanmedian(np.r_[limits[tuple(pairs.T)] / closure.direct[tuple(pairs.T)], 1])) - 1
-    moves = Moves(design, _LINK_COST, min(leeway, 1.0), context.random())
+    moves = Moves(design, MIN_SIZE.link_cost, min(leeway, MIN_SIZE.most_leeway), context.random())
 
-    # The candidates are direct links that no others imply, and the pieces of shortest paths between junctions.
+    # The candidates are direct links that no others imply, and the parts of shortest paths between junctions.
     _route_pairs(design, pairs, context)
     direct = list(design.handles)
     candidates = np.array(sorted({*direct, *(design.key(*link) for link in closure.paths)}), np.int64).reshape(-1, 2)
@@ -48,7 +46,7 @@ def fewest_links(
     design.reset(best)
     total = move_count(closure, effort)
     for step in context.track(range(total), "Saving links"):
-        if moves.try_one(_TEMPERATURE * (1 - step / total)) and len(design) < len(best):
+        if moves.try_one(MIN_SIZE.temperature * (1 - step / total)) and len(design) < len(best):
             best = list(design.handles)
     design.reset(best)
     moves.drop(design.handles)
@@ -67,7 +65,7 @@ def _add_arcs(design: Design, pairs: np.ndarray, candidates: np.ndarray, context
     while design.table.violations and len(candidates):
         counts = _eligibility(design.closure, design.limits, pairs[design.table.is_over(*pairs.T)], candidates, context)
         order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-        batch = 4 + len(order) // 8
+        batch = MIN_SIZE.least_batch + len(order) // MIN_SIZE.left_per_extra
         for link in candidates[order[:batch]].tolist():
             design.add(*link)
         candidates = candidates[order[batch:]]
@@ -87,7 +85,7 @@ def _eligibility(
 ) -> np.ndarray:
     """For each link, how many pairs could use it within their limit; judged by a sample if they are very many."""
     context.report("Counting eligible links", 0, 1)
-    pairs = np.ascontiguousarray(pairs[:: 1 + len(pairs) // _MOST_PAIRS_COUNTED])
+    pairs = np.ascontiguousarray(pairs[:: 1 + len(pairs) // MIN_SIZE.most_pairs_counted])
     counts, room = np.zeros(len(links), np.int64), limits[tuple(pairs.T)] * (1 + ROUNDING)
     for arcs in [links] if closure.directed else [links, links[:, ::-1]]:
         _count_eligible(closure.lengths, closure.lengths.T.copy(), pairs, room, np.ascontiguousarray(arcs), counts)

@@ -11,17 +11,13 @@ from spanwise.tolerances import CHECK
 from spanwise_plugins.common.forests import spanning_forest
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.design import Design
+from spanwise_plugins.reduction.tuning import MOVING
 
 Item = TypeVar("Item")
 
-_NEARBY = 12
-_MOVES_PER_TERMINAL = 60
-_MOST_MOVES = 8000
-_MOST_REPAIRS = 8
-
 
 def move_count(closure: Closure, effort: float) -> int:
-    return int(effort * min(_MOVES_PER_TERMINAL * closure.terminal_count, _MOST_MOVES))
+    return int(effort * min(MOVING.moves_per_terminal * closure.terminal_count, MOVING.most_moves))
 
 
 class Moves:
@@ -35,7 +31,7 @@ class Moves:
         closure = design.closure
         self._lengths, self._terminals = closure.lengths, closure.terminal_count
         gaps = closure.rounded(np.minimum(closure.lengths, closure.lengths.T))
-        self._nearest = np.argsort(gaps, axis=1, kind="stable")[:, : 4 * _NEARBY].tolist()
+        self._nearest = np.argsort(gaps, axis=1, kind="stable")[:, : MOVING.nearest_listed].tolist()
 
     def score(self) -> float:
         return len(self.design) + self.design.table.detour / self.link_cost
@@ -53,7 +49,7 @@ class Moves:
             fresh = {link for link in self._links_near(design.touched()) if design.is_new(link)}
             self.drop(link for link in self._links_near(design.touched()) if link not in fresh)
             self.drop(link for link in sorted(fresh) if link in design.handles)
-            if round(self.score() - before, 7) < allowed_loss:
+            if round(self.score() - before, MOVING.score_decimals) < allowed_loss:
                 design.commit()
                 return True
         design.undo()
@@ -86,14 +82,15 @@ class Moves:
     def _swap(self, link: Link, node: int) -> Link | None:
         """Remove a link, or all those of a junction, and put the best in their place."""
         design = self.design
-        dissolves = node >= self._terminals and self._random.random() < 0.3
+        dissolves = node >= self._terminals and self._random.random() < MOVING.dissolve_share
         design.remove(design.links_at(node) if dissolves else [link])
         if not design.table.violations:
-            self.add_best(self._in_use_near(link[0], 5), self._in_use_near(link[1], 5), link)
+            tails, heads = (self._in_use_near(end, MOVING.swap_reach) for end in link)
+            self.add_best(tails, heads, link)
         return link
 
     def _add(self, link: Link, node: int) -> Link | None:
-        self.add_best([node], self._in_use_near(node, 2 * _NEARBY))
+        self.add_best([node], self._in_use_near(node, MOVING.add_reach))
         return None
 
     def _make_junction(self, link: Link, node: int) -> Link | None:
@@ -111,8 +108,8 @@ class Moves:
         group = spanning_forest(len(ends), *numbers.T)[1]
         is_new = [end not in design.out[hub] and end not in design.into[hub] for end in ends.tolist()]
         gain = np.bincount(group[numbers[:, 0]], minlength=len(ends)) - np.bincount(group, is_new, len(ends))
-        least_gain = 0 if self._random.random() < 0.7 else -1
-        for (tail, head), first in zip(passing[: 3 * _NEARBY], numbers[:, 0], strict=False):
+        least_gain = 0 if self._random.random() < 1 - MOVING.losing_junction_share else -1
+        for (tail, head), first in zip(passing[: MOVING.most_rerouted], numbers[:, 0], strict=False):
             if gain[group[first]] >= least_gain:
                 design.add(tail, hub)
                 design.add(hub, head)
@@ -121,7 +118,8 @@ class Moves:
     def _shift_end(self, link: Link, node: int) -> Link | None:
         """Move all a node's links to one nearby. A terminal stays tied to where they went."""
         design = self.design
-        hub = self._pick(self._nearest[node][:_NEARBY] if self._random.random() < 0.7 else design.neighbours(node))
+        is_near = self._random.random() < MOVING.near_shift_share
+        hub = self._pick(self._nearest[node][: MOVING.shift_reach] if is_near else design.neighbours(node))
         if hub != node:
             moved = [link for link in design.links_at(node) if hub not in link or node >= self._terminals]
             for tail, head in moved:
@@ -134,11 +132,12 @@ class Moves:
 
     def _repair(self, barred: Link | None) -> bool:
         design = self.design
-        for _ in range(_MOST_REPAIRS):
+        for _ in range(MOVING.most_repairs):
             if not design.table.violations:
                 return True
             before, ends = design.table.violations, [node for node in design.touched() if self._is_in_use(node)]
-            around = list(dict.fromkeys(near for node in ends[:6] for near in self._in_use_near(node, 4)))
+            nearby = (self._in_use_near(node, MOVING.repair_reach) for node in ends[: MOVING.repair_ends])
+            around = list(dict.fromkeys(near for nodes in nearby for near in nodes))
             if not self.add_best(ends, ends + around, barred) or design.table.violations == before:
                 break
         return not design.table.violations

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from spanwise import Context, Distortion, Guarantee, Problem, Traits, option
+from spanwise_plugins.spanners.tuning import PATH_BUYING
 
 if TYPE_CHECKING:
     from spanwise.search import Route
@@ -44,7 +45,7 @@ class Additive:
             ends = problem.terminals[origin], problem.terminals[destination]
             builder.draft.add(paths.route(*ends, builder.limits[origin, destination]))
             builder.draft.commit()
-        improve(builder, "weight", 0.3, context)
+        improve(builder, "weight", PATH_BUYING.effort, context)
         # The greedy rule has no such bound, but is often the sparser of the two.
         return min(builder.draft.edges(), light_spanner(problem, builder.limits, context), key=len)
 

@@ -12,10 +12,7 @@ from spanwise.kernels import Steering
 from spanwise.search import Route, Search
 from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.spanners.subset_builder import SubsetBuilder
-
-_CANDIDATES_PER_LINK = 2.5
-_WORTH_THREADS = 100_000  # vertices
-_MOST_THREADS = 4  # Each needs room for a search.
+from spanwise_plugins.spanners.tuning import SHORTCUTS
 
 _Trip = tuple[int, int, float]  # origin, destination, and the length to beat
 
@@ -25,22 +22,22 @@ def add_shortcuts(builder: SubsetBuilder, allowance: int, context: Context) -> N
 
     Greedy by saving per link. A saving rarely grows as others are added, so only the best is measured anew.
     """
-    draft, most_links = builder.draft, len(builder.draft.pieces) + allowance
+    draft, most_links = builder.draft, len(builder.draft.links) + allowance
     origins, destinations = builder.pairs
     excess = draft.table.distances[origins, destinations] - builder.distances[origins, destinations]
     promise = builder.importance[origins, destinations] * excess
-    candidates = np.argsort(-promise, kind="stable")[: int(_CANDIDATES_PER_LINK * allowance)]
+    candidates = np.argsort(-promise, kind="stable")[: int(SHORTCUTS.candidates_per_link * allowance)]
     pairs = origins[candidates], destinations[candidates]
     trips = np.rec.fromarrays([builder.terminals[pairs[0]], builder.terminals[pairs[1]], draft.table.distances[pairs]])
     routes = _routes(builder, trips.tolist(), context)
     queue = [(-np.inf, rank, route) for rank, route in enumerate(routes) if route is not None]
-    while queue and len(draft.pieces) < most_links:
-        context.report("Adding shortcuts", allowance - (most_links - len(draft.pieces)), allowance)
+    while queue and len(draft.links) < most_links:
+        context.report("Adding shortcuts", allowance - (most_links - len(draft.links)), allowance)
         _, rank, route = heapq.heappop(queue)
-        links, detour = len(draft.pieces), draft.table.detour
+        link_count, detour = len(draft.links), draft.table.detour
         draft.add(route)
-        saving = (detour - draft.table.detour) / max(len(draft.pieces) - links, 1)
-        if saving < IMPROVEMENT or len(draft.pieces) > most_links:
+        saving = (detour - draft.table.detour) / max(len(draft.links) - link_count, 1)
+        if saving < IMPROVEMENT or len(draft.links) > most_links:
             draft.undo()
         elif queue and -saving > queue[0][0]:
             draft.undo()
@@ -54,7 +51,9 @@ def _routes(builder: SubsetBuilder, trips: list[_Trip], context: Context) -> lis
     network = builder.draft.network
     searches = SimpleQueue[Search]()
     searches.put(builder.search)
-    workers = min(context.workers, _MOST_THREADS) if network.vertex_count > _WORTH_THREADS else 1
+    workers = (
+        min(context.workers, SHORTCUTS.most_threads) if network.vertex_count > SHORTCUTS.vertices_for_threads else 1
+    )
     for _ in range(workers - 1):
         searches.put(Search(network))
     local = Context(workers=workers, progress=context.progress)

@@ -12,13 +12,9 @@ from spanwise.kernels import Steering
 from spanwise.search import Search
 from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.draft import Draft
+from spanwise_plugins.spanners.tuning import BUILDING
 
 _PAIRS_PER_SCAN = 4096
-_NEAR_TERMINALS = 20
-_FEW_TERMINALS = 150
-# The chance that two sites are joined in the tree of a random half of all sites falls by about this factor
-# with each site that is nearer to them than they are to each other.
-_NEIGHBOUR_DECAY = 0.65
 
 
 class SubsetBuilder:
@@ -49,18 +45,18 @@ class SubsetBuilder:
     def nearby(self) -> SubsetBuilder:
         """A builder with the same edges that minds only near pairs and those that needed a route, or this one if there
         are few terminals. The other pairs nearly always follow, and a change then costs far less to judge."""
-        if len(self.terminals) <= _FEW_TERMINALS:
+        if len(self.terminals) <= BUILDING.few_terminals:
             return self
-        asked = np.isfinite(self.limits)
-        reach = np.partition(np.where(asked, self.distances, np.inf), _NEAR_TERMINALS, axis=1)[:, [_NEAR_TERMINALS]]
+        asked, near = np.isfinite(self.limits), BUILDING.near_terminals
+        reach = np.partition(np.where(asked, self.distances, np.inf), near, axis=1)[:, [near]]
         return self._minding((self.distances < reach) | self._was_routed)
 
     def build(self, context: Context, *, skip: bool) -> None:
         """Algorithm 1 of Yaw et al., with or without passing over the pairs that are served already."""
-        if skip and len(self.terminals) > _FEW_TERMINALS and not self.draft.removable():
+        if skip and len(self.terminals) > BUILDING.few_terminals and not self.draft.removable():
             # Nearly all routes go to the first pairs, which need not know of the later ones.
             first = np.zeros(self.limits.shape, bool)
-            first[tuple(ends[: _NEAR_TERMINALS * len(first) // 2] for ends in self.pairs)] = True
+            first[tuple(ends[: BUILDING.near_terminals * len(first) // 2] for ends in self.pairs)] = True
             near = self._minding(first)
             near._route_pairs(context, skip=True)
             self.start_from(near.draft.edges())
@@ -119,5 +115,7 @@ def _importance(distances: np.ndarray, asked: np.ndarray) -> np.ndarray:
     Scaled so that the shortest distances sum to 1.
     """
     rank = np.argsort(np.argsort(np.where(asked, distances, np.inf), axis=1, kind="stable"), axis=1)
-    importance = np.where(asked, _NEIGHBOUR_DECAY ** np.minimum((rank + rank.T) / 2, 500), 0.0)
+    importance = np.where(
+        asked, BUILDING.neighbour_decay ** np.minimum((rank + rank.T) / 2, BUILDING.farthest_rank), 0.0
+    )
     return importance / ((importance[asked] * distances[asked]).sum() or 1.0)

@@ -13,9 +13,9 @@ from spanwise_plugins.common.precision import Precision
 from spanwise_plugins.steiner.dual_ascent import Ascent
 from spanwise_plugins.steiner.instance import Instance
 from spanwise_plugins.steiner.trees import span
+from spanwise_plugins.steiner.tuning import EXACT
 
 _UNIT = 1_000_000  # SciPy's maximum flow takes whole capacities.
-_NESTED_CUTS = 4
 
 
 def solve_by_cuts(
@@ -100,12 +100,12 @@ def _violated_cuts(
     base = (values.clip(0, 1) * _UNIT).astype(np.int32) + 1
     for terminal in context.track(instance.terminals[instance.terminals != root].tolist(), "Finding cuts"):
         capacity = base.copy()
-        for _ in range(_NESTED_CUTS):
+        for _ in range(EXACT.nested_cuts):
             matrix = csr_matrix(
                 (capacity, (tails.astype(np.int32), heads.astype(np.int32))), shape=(instance.size,) * 2
             )
             flow = csgraph.maximum_flow(matrix, int(root), terminal)
-            if flow.flow_value >= 0.999 * _UNIT or time.monotonic() > deadline:
+            if flow.flow_value >= EXACT.violated_below * _UNIT or time.monotonic() > deadline:
                 break
             residual = (matrix - flow.flow) > 0
             near_root, near_terminal = np.zeros((2, instance.size), bool)

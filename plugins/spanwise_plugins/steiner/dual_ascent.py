@@ -14,8 +14,7 @@ from spanwise import EdgeList
 from spanwise.kernels import Adjacency, heap_pop, heap_push, kernel
 from spanwise.search import Search
 from spanwise_plugins.steiner.instance import Instance
-
-_AFFORDABLE_STEPS = 40_000_000
+from spanwise_plugins.steiner.tuning import EXACT, MULTISTART
 
 
 class Ascent(NamedTuple):
@@ -27,7 +26,7 @@ class Ascent(NamedTuple):
 
 def affordable_bound(instance: Instance) -> float | None:
     """A lower bound on every tree's weight, if it takes no more than a fraction of a second."""
-    ascent = ascend(instance, instance.terminals[0], _AFFORDABLE_STEPS)
+    ascent = ascend(instance, instance.terminals[0], MULTISTART.bound_steps)
     return ascent.bound if ascent.finished else None
 
 
@@ -35,7 +34,7 @@ def ascend(instance: Instance, root: int, most_steps: int) -> Ascent:
     graph, slack = instance.graph, np.tile(instance.weights, 2)
     arc_into = graph.edge + len(instance.weights) * (graph.head != instance.tails[graph.edge])
     inward = graph.weight.copy()
-    bound, finished = _raise_cuts(graph, instance.terminals, root, inward, most_steps)
+    bound, finished = _raise_cuts(graph, instance.terminals, root, inward, most_steps, EXACT.cut_growth)
     slack[arc_into] = inward
     return Ascent(root, bound, slack, finished)
 
@@ -52,7 +51,7 @@ def useful_arcs(instance: Instance, ascent: Ascent, at_most: float) -> np.ndarra
 
 @kernel
 def _raise_cuts(
-    graph: Adjacency, terminals: np.ndarray, root: int, inward: np.ndarray, steps: int
+    graph: Adjacency, terminals: np.ndarray, root: int, inward: np.ndarray, steps: int, cut_growth: float
 ) -> tuple[float, bool]:
     """``inward[slot]`` is the slack of the arc *into* the slot's vertex. Each terminal's cut encloses all that
     reaches it without slack. The smallest cut is charged its least slack, until every cut holds the root."""
@@ -92,7 +91,7 @@ def _raise_cuts(
                 if inside_of[graph.head[slot]] != turn:
                     cut[crossing], least = slot, min(least, inward[slot])
                     crossing += 1
-            if steps <= 0 or (queued and crossing > 1.25 * keys[0] + 1):
+            if steps <= 0 or (queued and crossing > cut_growth * keys[0] + 1):
                 queued = heap_push(keys, waiting, queued, float(crossing), terminal)
                 break
             bound += least

@@ -15,9 +15,7 @@ from spanwise_plugins.steiner.instance import Instance
 from spanwise_plugins.steiner.multistart import best_tree
 from spanwise_plugins.steiner.reductions import Reduced, reduce
 from spanwise_plugins.steiner.subset_program import is_affordable, solve_by_subsets
-
-_ASCENT_STEPS = 300_000_000
-_ROOTS_PER_ROUND = 8
+from spanwise_plugins.steiner.tuning import EXACT
 
 
 def solve_exactly(instance: Instance, deadline: float, context: Context) -> tuple[np.ndarray, float]:
@@ -43,8 +41,8 @@ def solve_exactly(instance: Instance, deadline: float, context: Context) -> tupl
     while len((rest := reduced.instance).terminals) > 1:
         offer(best_tree(rest, context))
         useful, ascents = np.ones(len(rest.weights), bool), []
-        for root in context.track(random.permutation(rest.terminals)[:_ROOTS_PER_ROUND].tolist(), "Bounding"):
-            ascents.append(ascend(rest, root, _ASCENT_STEPS))
+        for root in context.track(random.permutation(rest.terminals)[: EXACT.roots_per_round].tolist(), "Bounding"):
+            ascents.append(ascend(rest, root, EXACT.ascent_steps))
             bound = max(bound, ascents[-1].bound + reduced.fixed_weight)
             useful &= useful_arcs(rest, ascents[-1], ceiling()).reshape(2, -1).any(axis=0)
             if time.monotonic() > deadline:
@@ -52,7 +50,7 @@ def solve_exactly(instance: Instance, deadline: float, context: Context) -> tupl
         label = spanning_forest(rest.size, rest.tails[useful], rest.heads[useful])[1]
         if np.ptp(label[rest.terminals]):
             return best, best_cost
-        if useful.mean() > 0.97:
+        if useful.mean() > EXACT.stalled_share:
             break
         reduced = reduced.keeping(np.flatnonzero(useful))
         reduced = reduced.then(reduce(reduced.instance))

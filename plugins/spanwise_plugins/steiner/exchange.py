@@ -1,8 +1,8 @@
 """Key-path exchange and key-vertex removal, in one pass up the tree (Uchoa and Werneck, 2012).
 
 A *crucial* vertex is a terminal or a fork, and a *key path* joins two of them with none between. Both moves cut
-a part out of the tree and reconnect the pieces by shortest paths. Every vertex outside the tree belongs to its
-nearest tree vertex, so a path between two pieces crosses an edge between two regions. Each subtree keeps those
+a part out of the tree and reconnect the components by shortest paths. Every vertex outside the tree belongs to its
+nearest tree vertex, so a path between two components crosses an edge between two regions. Each subtree keeps those
 edges in a heap, and only the regions of the part that is cut out need searching again.
 
 Everything about the tree is by position: see `Tree`.
@@ -33,19 +33,19 @@ class Regions(NamedTuple):
 
 
 class Move(NamedTuple):
-    """The move under study. Piece 0 holds the root, and piece ``i`` is the subtree at ``below[i - 1]``."""
+    """The move under study. Component 0 holds the root, and component ``i`` is the subtree at ``below[i - 1]``."""
 
     cut: np.ndarray  # the positions cut out
     below: np.ndarray
-    group: np.ndarray  # by piece
+    group: np.ndarray  # by component
     # The new search of the regions that were cut out, by vertex:
     freed: np.ndarray
     distance: np.ndarray
     toward: np.ndarray
-    piece: np.ndarray
+    component: np.ndarray
     heap_key: np.ndarray
     heap_item: np.ndarray
-    # Ways to join two pieces, and those taken:
+    # Ways to join two components, and those taken:
     bridge_key: np.ndarray
     bridge_item: np.ndarray
     bridge_ends: np.ndarray
@@ -74,7 +74,7 @@ def exchange_paths(graph: Adjacency, work: Workspace, tree: Tree, is_terminal: n
 
     move = Move(
         cut=integers(count), below=integers(count), group=integers(count + 1),
-        freed=integers(size), distance=np.full(size, np.inf), toward=integers(size), piece=integers(size),
+        freed=integers(size), distance=np.full(size, np.inf), toward=integers(size), component=integers(size),
         heap_key=np.empty(arcs + size), heap_item=np.empty(arcs + size, np.int32),
         bridge_key=np.empty(2 * arcs), bridge_item=np.empty(2 * arcs, np.int32), bridge_ends=integers(2 * arcs, 4),
         taken=integers(count), chosen=tree.position >= 0, is_cut=np.zeros(count, bool), is_pinned=np.zeros(count, bool),
@@ -123,7 +123,7 @@ def _sweep(
     for fork in range(len(top) - 1, 0, -1):
         if not is_crucial[fork]:
             continue
-        summit, cut, pieces, saved = top[fork], 0, 0, path_weight[fork]
+        summit, cut, components, saved = top[fork], 0, 0, path_weight[fork]
         for position in range(summit, fork):
             move.cut[cut] = position
             cut += 1
@@ -131,17 +131,17 @@ def _sweep(
         position = fork
         while position < tree.stop[fork]:  # The fork itself, then down each branch to its next crucial vertex.
             if position > fork and is_crucial[position]:
-                move.below[pieces] = position
-                pieces, saved, position = pieces + 1, saved + path_weight[position], tree.stop[position]
+                move.below[components] = position
+                components, saved, position = components + 1, saved + path_weight[position], tree.stop[position]
             else:
                 move.cut[cut] = position
                 cut, position = cut + 1, position + 1
         if not is_terminal[tree.vertex[fork]]:
-            _try_move(graph, tree, regions, crossings, move, summit, cut, pieces, saved)
+            _try_move(graph, tree, regions, crossings, move, summit, cut, components, saved)
 
         for position in move.cut[above + 1 : cut]:
             crossings.heap[fork] = meld(crossings, crossings.heap[fork], crossings.heap[position])
-        for position in move.below[:pieces]:
+        for position in move.below[:components]:
             crossings.heap[fork] = meld(crossings, crossings.heap[fork], crossings.heap[position])
         move.below[0] = fork
         _try_move(graph, tree, regions, crossings, move, summit, above, 1, path_weight[fork])
@@ -156,29 +156,29 @@ def _try_move(
     move: Move,
     summit: int,
     cut: int,
-    pieces: int,
+    components: int,
     saved: float,
 ) -> None:
-    """Cut out ``move.cut[:cut]``, and keep that if joining the pieces again costs less than ``saved``."""
+    """Cut out ``move.cut[:cut]``, and keep that if joining the components again costs less than ``saved``."""
     bridges = 0
-    for piece in range(1, pieces + 1):
-        holder = move.below[piece - 1]
+    for component in range(1, components + 1):
+        holder = move.below[component - 1]
         # Edges that end under the summit are of no use to later moves, so each is looked at once.
         while crossings.heap[holder] >= 0:
             entry = crossings.heap[holder]
             near, far, length = crossings.end[entry], crossings.end[entry ^ 1], crossings.length[entry >> 1]
-            other = _piece_at(tree, move, summit, pieces, regions.base[far])
-            if other != _CUT_OUT and other < piece and length < saved:
-                bridges = _offer_bridge(move, bridges, length, near, far, piece, other)
+            other = _component_at(tree, move, summit, components, regions.base[far])
+            if other != _CUT_OUT and other < component and length < saved:
+                bridges = _offer_bridge(move, bridges, length, near, far, component, other)
             if other == 0:
                 break
             crossings.heap[holder] = meld(crossings, crossings.left[entry], crossings.right[entry])
-    freed, bridges = _search_freed(graph, tree, regions, move, summit, cut, pieces, saved, bridges)
+    freed, bridges = _search_freed(graph, tree, regions, move, summit, cut, components, saved, bridges)
 
-    for piece in range(pieces + 1):
-        move.group[piece] = piece
+    for component in range(components + 1):
+        move.group[component] = component
     cost, joined = 0.0, 0
-    while bridges and joined < pieces:
+    while bridges and joined < components:
         length, bridge, bridges = heap_pop(move.bridge_key, move.bridge_item, bridges)
         one, other = (
             find_set(move.group, move.bridge_ends[bridge, 2]),
@@ -187,8 +187,8 @@ def _try_move(
         if one != other:
             move.group[one], move.taken[joined] = other, bridge
             cost, joined = cost + length, joined + 1
-    if joined == pieces and cost < saved * (1 - IMPROVEMENT):
-        _apply_unless_clashing(graph, tree, regions, move, cut, pieces)
+    if joined == components and cost < saved * (1 - IMPROVEMENT):
+        _apply_unless_clashing(graph, tree, regions, move, cut, components)
     for vertex in move.freed[:freed]:
         move.distance[vertex] = np.inf
 
@@ -201,16 +201,16 @@ def _search_freed(
     move: Move,
     summit: int,
     cut: int,
-    pieces: int,
+    components: int,
     saved: float,
     bridges: int,
 ) -> tuple[int, int]:
-    """Share the regions that were cut out among the pieces, and offer a bridge wherever two pieces meet there."""
+    """Share the regions that were cut out among the components, and offer a bridge wherever two meet there."""
     freed = waiting = 0
     for position in move.cut[:cut]:
         vertex = regions.first_member[position]
         while vertex >= 0:
-            move.freed[freed], move.distance[vertex], move.piece[vertex] = vertex, saved, _CUT_OUT
+            move.freed[freed], move.distance[vertex], move.component[vertex] = vertex, saved, _CUT_OUT
             freed, vertex = freed + 1, regions.next_member[vertex]
     # From here on, a vertex is freed just if its `move.distance` is finite.
     for vertex in move.freed[:freed]:
@@ -219,7 +219,7 @@ def _search_freed(
             if move.distance[head] == np.inf and regions.distance[head] + graph.weight[slot] < move.distance[vertex]:
                 move.distance[vertex], move.toward[vertex] = regions.distance[head] + graph.weight[slot], head
         if move.distance[vertex] < saved:
-            move.piece[vertex] = _piece_at(tree, move, summit, pieces, regions.base[move.toward[vertex]])
+            move.component[vertex] = _component_at(tree, move, summit, components, regions.base[move.toward[vertex]])
             waiting = heap_push(move.heap_key, move.heap_item, waiting, move.distance[vertex], vertex)
     while waiting:
         key, vertex, waiting = heap_pop(move.heap_key, move.heap_item, waiting)
@@ -230,22 +230,28 @@ def _search_freed(
             is_freed = move.distance[head] < np.inf
             beyond = move.distance[head] if is_freed else regions.distance[head]
             if is_freed and offer < beyond:
-                move.distance[head], move.toward[head], move.piece[head] = offer, vertex, move.piece[vertex]
+                move.distance[head], move.toward[head], move.component[head] = offer, vertex, move.component[vertex]
                 waiting = heap_push(move.heap_key, move.heap_item, waiting, offer, head)
             elif offer + beyond < saved and (beyond <= key or not is_freed):
-                other = move.piece[head] if is_freed else _piece_at(tree, move, summit, pieces, regions.base[head])
-                if other != move.piece[vertex]:
-                    bridges = _offer_bridge(move, bridges, offer + beyond, vertex, head, move.piece[vertex], other)
+                other = (
+                    move.component[head]
+                    if is_freed
+                    else _component_at(tree, move, summit, components, regions.base[head])
+                )
+                if other != move.component[vertex]:
+                    bridges = _offer_bridge(move, bridges, offer + beyond, vertex, head, move.component[vertex], other)
     return freed, bridges
 
 
 @kernel(allocates=False)
-def _apply_unless_clashing(graph: Adjacency, tree: Tree, regions: Regions, move: Move, cut: int, pieces: int) -> None:
+def _apply_unless_clashing(
+    graph: Adjacency, tree: Tree, regions: Regions, move: Move, cut: int, components: int
+) -> None:
     """A move is safe if nothing hangs on what it cuts out, and the cycles that its new paths close are whole."""
     for position in move.cut[:cut]:
         if move.is_pinned[position] or move.is_cut[position]:
             return
-    for bridge in move.taken[:pieces]:
+    for bridge in move.taken[:components]:
         one = _follow(graph, regions, move, move.bridge_ends[bridge, 0], False)
         other = _follow(graph, regions, move, move.bridge_ends[bridge, 1], False)
         while one != other:
@@ -253,11 +259,11 @@ def _apply_unless_clashing(graph: Adjacency, tree: Tree, regions: Regions, move:
             if move.is_cut[one]:
                 return
             one = tree.parent[one]
-    for position in move.below[:pieces]:
+    for position in move.below[:components]:
         move.is_cut[position] = True
     for position in move.cut[:cut]:
         move.is_cut[position], move.chosen[tree.vertex[position]] = True, False
-    for bridge in move.taken[:pieces]:
+    for bridge in move.taken[:components]:
         for side in range(2):
             move.is_pinned[_follow(graph, regions, move, move.bridge_ends[bridge, side], True)] = True
 
@@ -276,17 +282,17 @@ def _follow(graph: Adjacency, regions: Regions, move: Move, vertex: int, choose:
 
 
 @kernel(allocates=False, inline=True)
-def _piece_at(tree: Tree, move: Move, summit: int, pieces: int, position: int) -> int:
+def _component_at(tree: Tree, move: Move, summit: int, components: int, position: int) -> int:
     if not summit <= position < tree.stop[summit]:
         return 0
-    for piece in range(pieces):
-        if move.below[piece] <= position < tree.stop[move.below[piece]]:
-            return piece + 1
+    for component in range(components):
+        if move.below[component] <= position < tree.stop[move.below[component]]:
+            return component + 1
     return _CUT_OUT
 
 
 @kernel(allocates=False)
-def _offer_bridge(move: Move, count: int, length: float, near: int, far: int, piece: int, other: int) -> int:
+def _offer_bridge(move: Move, count: int, length: float, near: int, far: int, component: int, other: int) -> int:
     ends = move.bridge_ends
-    ends[count, 0], ends[count, 1], ends[count, 2], ends[count, 3] = near, far, piece, other
+    ends[count, 0], ends[count, 1], ends[count, 2], ends[count, 3] = near, far, component, other
     return heap_push(move.bridge_key, move.bridge_item, count, length, count)

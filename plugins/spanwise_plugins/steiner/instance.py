@@ -10,6 +10,8 @@ import numpy as np
 from spanwise import EdgeList
 from spanwise.kernels import Adjacency, build_adjacency
 
+_SAMPLED_WEIGHTS = 2048
+
 
 @attrs.frozen(eq=False, slots=False)
 class Instance:
@@ -38,6 +40,11 @@ class Instance:
     @functools.cached_property
     def graph(self) -> Adjacency:
         return build_adjacency(self.size, self.tails, self.heads, self.weights)
+
+    @property
+    def weight_sample(self) -> np.ndarray:
+        """Enough of the weights to size a search's queue by."""
+        return self.weights[:: 1 + len(self.weights) // _SAMPLED_WEIGHTS]
 
     def part(self, edges: np.ndarray) -> Instance:
         return Instance.of(self.tails[edges], self.heads[edges], self.weights[edges], self.terminals)

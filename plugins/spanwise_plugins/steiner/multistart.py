@@ -16,13 +16,7 @@ from spanwise_plugins.steiner.insertion import insert_vertices
 from spanwise_plugins.steiner.instance import Instance
 from spanwise_plugins.steiner.reductions import reduce
 from spanwise_plugins.steiner.trees import Tree, span
-
-_EDGES_SEARCHED = 150_000  # Without a time limit, the number of starts is this over the number of edges.
-_MOST_STARTS = 12
-_POOL_SIZE = 8
-_FRESH_SHARE = 0.1  # of new trees start from nothing; the rest are shaken out of the pool
-_RECOMBINED_SHARE = 0.15
-_SECONDS_PER_ROUND = 0.4  # Workers share their trees this often.
+from spanwise_plugins.steiner.tuning import MULTISTART
 
 
 class Found(NamedTuple):
@@ -35,7 +29,7 @@ class TreeSearch:
 
     def __init__(self, instance: Instance, random: np.random.Generator, deadline: float = np.inf) -> None:
         self.instance, self._random, self._deadline = instance, random, deadline
-        self._work = new_workspace(instance.graph, instance.weights[:: 1 + len(instance.weights) // 2048])
+        self._work = new_workspace(instance.graph, instance.weight_sample)
 
     def start(self, noise: float) -> Found:
         """A tree grown from a random terminal under noisy weights, and improved as the noise fades."""
@@ -43,7 +37,7 @@ class TreeSearch:
         chosen = grow(self._graph(weights), self.instance.is_terminal, self._random.choice(self.instance.terminals))
         return self._settle(chosen, weights if noise else None)
 
-    def shake(self, found: Found, noise: float) -> Found:
+    def perturb(self, found: Found, noise: float) -> Found:
         """A tree near a known one: it is improved under noisy weights, and then under the true ones."""
         return self._settle(self.instance.vertices_of(found.edges), self._noisy(noise))
 
@@ -54,14 +48,14 @@ class TreeSearch:
         tree = np.zeros(0, np.int64)
         if len(reduced.instance.terminals) > 1:
             inner = TreeSearch(reduced.instance, self._random, self._deadline)
-            tree = min((inner.start(noise) for noise in (0, 0.1, 0.2)), key=_cost).edges
+            tree = min((inner.start(noise) for noise in MULTISTART.recombining_noises), key=_cost).edges
         return self._settle(self.instance.vertices_of(edges[reduced.expand(tree)]))
 
     def _settle(self, chosen: np.ndarray, weights: np.ndarray | None = None) -> Found:
         if weights is not None:
             for blend in (weights, (weights + self.instance.weights) / 2):
                 chosen = self._improve(self._graph(blend), chosen, passes=1).position >= 0
-        tree = self._improve(self.instance.graph, chosen, passes=50)
+        tree = self._improve(self.instance.graph, chosen, passes=MULTISTART.most_passes)
         return Found(tree.cost, np.sort(tree.edges))
 
     def _improve(self, graph: Adjacency, chosen: np.ndarray, passes: int) -> Tree:
@@ -84,7 +78,7 @@ class TreeSearch:
     def _noisy(self, noise: float) -> np.ndarray:
         """Weights scaled at random by edge or, so as to favour whole vertices, by their ends."""
         instance, random = self.instance, self._random
-        if random.random() < 0.5:
+        if random.random() < 1 - MULTISTART.vertex_noise_share:
             return instance.weights * random.uniform(1 - noise, 1 + noise, len(instance.weights))
         factor = random.uniform(1 - noise, 1 + noise, instance.size)
         return instance.weights * (factor[instance.tails] + factor[instance.heads]) / 2
@@ -99,10 +93,11 @@ def best_tree(instance: Instance, context: Context, deadline: float = np.inf, bo
     def is_proved(pool: list[Found]) -> bool:
         return pool[0].cost <= bound * (1 + ROUNDING)
 
-    starts = int(np.clip(_EDGES_SEARCHED // len(instance.weights), 2, _MOST_STARTS))
+    starts = int(np.clip(MULTISTART.edges_searched // len(instance.weights), *MULTISTART.starts))
     pool = _select(context.map(_first_start, (instance, context.seed, deadline), range(starts), stage="Growing trees"))
     if not is_proved(pool) and time.monotonic() < deadline:
-        pool = _select([*pool, TreeSearch(instance, context.random(), deadline).recombine(pool[:4])])
+        parents = pool[: MULTISTART.first_parents]
+        pool = _select([*pool, TreeSearch(instance, context.random(), deadline).recombine(parents)])
     began, rounds = time.monotonic(), 0
     while (now := time.monotonic()) < deadline < np.inf and not is_proved(pool):
         context.report("Searching for lighter trees", int(100 * (now - began) / (deadline - began)), 100)
@@ -115,7 +110,8 @@ def best_tree(instance: Instance, context: Context, deadline: float = np.inf, bo
 
 def _first_start(job: tuple[Instance, int, float], index: int) -> Found:
     instance, seed, deadline = job
-    return TreeSearch(instance, Context(seed=seed).random(0, index), deadline).start(0.3 if index else 0)
+    search = TreeSearch(instance, Context(seed=seed).random(0, index), deadline)
+    return search.start(MULTISTART.start_noise if index else 0)
 
 
 def _evolve(instance: Instance, task: tuple[list[Found], np.random.Generator, float]) -> list[Found]:
@@ -123,12 +119,12 @@ def _evolve(instance: Instance, task: tuple[list[Found], np.random.Generator, fl
     pool, random, seconds_left = task
     began = time.monotonic()
     search = TreeSearch(instance, random, began + seconds_left)
-    while time.monotonic() < began + min(_SECONDS_PER_ROUND, seconds_left):
-        noise = 10 ** random.uniform(-1.5, -0.1)  # Gentle shakes suit some networks and rough ones others.
+    while time.monotonic() < began + min(MULTISTART.seconds_per_round, seconds_left):
+        noise = 10 ** random.uniform(*MULTISTART.log_noise)
         parent = pool[random.integers(len(pool))]
-        child = search.start(noise) if random.random() < _FRESH_SHARE else search.shake(parent, noise)
+        child = search.start(noise) if random.random() < MULTISTART.fresh_share else search.perturb(parent, noise)
         pool = _select([*pool, child])
-        if random.random() < _RECOMBINED_SHARE:
+        if random.random() < MULTISTART.recombined_share:
             pool = _select([*pool, search.recombine([pool[0], pool[random.integers(len(pool))], child])])
     return pool
 
@@ -136,7 +132,7 @@ def _evolve(instance: Instance, task: tuple[list[Found], np.random.Generator, fl
 def _select(trees: list[Found]) -> list[Found]:
     """The lightest distinct trees. Of equally light ones the newest come first, so that the search can drift."""
     distinct = {found.edges.tobytes(): found for found in reversed(trees)}
-    return sorted(distinct.values(), key=_cost)[:_POOL_SIZE]
+    return sorted(distinct.values(), key=_cost)[: MULTISTART.pool_size]
 
 
 def _cost(tree: Found | Tree) -> float:

@@ -14,9 +14,9 @@ from spanwise_plugins.common.parallels import lightest_of_parallels
 from spanwise_plugins.steiner.bottlenecks import Bottlenecks, bottlenecks, heaviest_between
 from spanwise_plugins.steiner.instance import Instance
 from spanwise_plugins.steiner.trees import bases_of, boundary_edges
+from spanwise_plugins.steiner.tuning import MULTISTART
 
 _DELETED, _FIXED = -1, -2
-_WORTHWHILE = 0.95  # Another round follows if the last left no more than this share of the edges.
 
 
 class Reduced(NamedTuple):
@@ -49,7 +49,7 @@ def reduce(instance: Instance) -> Reduced:
         before = len(reduced.instance.weights)
         reduced = _bypass(reduced.keeping(_short_edges(reduced.instance)))
         reduced = _contract(reduced, _sure_edges(reduced.instance))
-        if len(reduced.instance.weights) > _WORTHWHILE * before:
+        if len(reduced.instance.weights) > MULTISTART.worthwhile_reduction * before:
             break
     return reduced
 
@@ -94,7 +94,7 @@ def _short_edges(instance: Instance) -> np.ndarray:
     Such an edge can always be exchanged for one of the legs. Edges that no terminal reaches go too.
     """
     graph, terminals = instance.graph, instance.terminals
-    work = new_workspace(graph, instance.weights[:: 1 + len(instance.weights) // 2048])
+    work = new_workspace(graph, instance.weight_sample)
     dijkstra(graph, work, terminals, np.zeros(len(terminals)), terminals[:0], np.inf, None)
     base = bases_of(graph, work.distance, work.via)
     tails, heads, _, lengths = boundary_edges(graph, work.distance, base, np.inf)

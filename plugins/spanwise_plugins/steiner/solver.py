@@ -12,8 +12,7 @@ from spanwise_plugins.common.deadlines import deadline_after
 from spanwise_plugins.common.forests import forest_of
 from spanwise_plugins.common.precision import Precision
 from spanwise_plugins.steiner import construct
-
-_MOST_CELLS = 250_000  # On a larger raster the local search keeps to this many cells around some first trees.
+from spanwise_plugins.steiner.tuning import MULTISTART
 
 
 def steiner_tree(problem: Problem, algorithm: str, time_limit: float | None, context: Context) -> Selection:
@@ -39,7 +38,7 @@ def _reduce_and_solve(problem: Problem, algorithm: str, deadline: float, context
     network = problem.network
     if algorithm == "exact":
         refuse_if_large(2 * network.edge_count, "the default algorithm with a time limit")
-    is_whole = algorithm == "exact" or network.grid is None or network.vertex_count <= _MOST_CELLS
+    is_whole = algorithm == "exact" or network.grid is None or network.vertex_count <= MULTISTART.most_cells
     edges = network.edges() if is_whole else _corridor(problem, context)
     reduced = reduce(Instance.of(*network.ends(edges), problem.costs(edges), problem.terminals))
     instance = reduced.instance
@@ -70,10 +69,11 @@ def _corridor(problem: Problem, context: Context) -> np.ndarray:
     """The edges among the cells nearest to a few first trees and to any discounted edges."""
     network = problem.network
     spine = construct.mehlhorn(network, problem.terminals, context)
-    for shift in context.track(range(0, len(problem.terminals), len(problem.terminals) // 3 + 1), "Sketching trees"):
+    shifts = range(0, len(problem.terminals), len(problem.terminals) // MULTISTART.sketches + 1)
+    for shift in context.track(shifts, "Sketching trees"):
         spine = np.union1d(spine, construct.shortest_path(network, np.roll(problem.terminals, shift), context))
     if problem.prices is not None:
         spine = np.union1d(spine, problem.prices.edges)
     distance = Search(network).run(np.concatenate(network.ends(spine)))
-    radius = min(np.partition(distance, _MOST_CELLS)[_MOST_CELLS], np.finfo(float).max)
+    radius = min(np.partition(distance, MULTISTART.most_cells)[MULTISTART.most_cells], np.finfo(float).max)
     return network.edges_among(np.flatnonzero(distance <= radius))

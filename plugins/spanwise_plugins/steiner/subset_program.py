@@ -11,20 +11,20 @@ from spanwise.kernels import kernel
 from spanwise.search import Search
 from spanwise_plugins.steiner.instance import Instance
 from spanwise_plugins.steiner.trees import span
+from spanwise_plugins.steiner.tuning import EXACT, MULTISTART
 
-_MOST_ADDITIONS = 3e10
-_INSTANT_EDGES_SEARCHED = 2e6
-_MOST_CELLS = 1.5e8
+_HOPELESS_TERMINALS = 40  # Counting no further keeps the estimates finite.
 
 
 def is_instant(instance: Instance) -> bool:
     """Whether it takes no longer than the local search would."""
-    return 2.0 ** min(len(instance.terminals) - 1, 40) * (len(instance.weights) + 500) <= _INSTANT_EDGES_SEARCHED
+    searches = 2.0 ** min(len(instance.terminals) - 1, _HOPELESS_TERMINALS)
+    return searches * (len(instance.weights) + MULTISTART.search_overhead) <= MULTISTART.instant_edges_searched
 
 
 def is_affordable(instance: Instance) -> bool:
-    others = min(len(instance.terminals) - 1, 40)
-    return 3.0**others * instance.size <= _MOST_ADDITIONS and 2.0**others * instance.size <= _MOST_CELLS
+    others = min(len(instance.terminals) - 1, _HOPELESS_TERMINALS)
+    return 3.0**others * instance.size <= EXACT.most_additions and 2.0**others * instance.size <= EXACT.most_table_cells
 
 
 def solve_by_subsets(instance: Instance, deadline: float, context: Context) -> tuple[np.ndarray | None, float]:
