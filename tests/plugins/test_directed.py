@@ -74,7 +74,7 @@ def test_what_cannot_work_is_refused_with_the_reason(monkeypatch):
     with pytest.raises(spanwise.InputError, match="directed networks only"):
         sparsify(random_case(0).network, "directed-spanner")
     monkeypatch.setattr(combo, "_MOST_LP_VARIABLES", 10)
-    with pytest.raises(spanwise.InputError, match="too large.*--thin keep"):
+    with pytest.raises(spanwise.InputError, match='too large.*thin="keep"'):
         sparsify(weighted, "directed-spanner", algorithm="combo", thin="lp")
 
 

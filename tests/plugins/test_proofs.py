@@ -10,6 +10,7 @@ import spanwise
 from spanwise import sparsify, sparsify_levels
 from spanwise_plugins.steiner import exact as exact_steiner
 from spanwise_plugins.steiner import subset_program
+from spanwise_plugins.steiner.tuning import Exact
 from support import Case
 
 SEEDS = range(int(os.environ.get("SPANWISE_PROOF_SEEDS", "1")))  # Raise it to fuzz.
@@ -117,6 +118,16 @@ def test_steiner(kind, seed, monkeypatch):
 
 def poor_tree(instance, _):
     return sparsify(instance.network(), "steiner", instance.terminals, algorithm="mehlhorn").edges
+
+
+@pytest.mark.parametrize("by_subsets", [True, False])
+def test_exact_steiner_beats_its_start(by_subsets, monkeypatch):
+    # No reduction removes the hub, and a construction passes it by.
+    graph = ([0, 1, 2, 0, 1, 2], [1, 2, 0, 3, 3, 3], [1.9, 1.9, 1.9, 1.0, 1.0, 1.0])
+    monkeypatch.setattr(exact_steiner, "best_tree", poor_tree)
+    monkeypatch.setattr(exact_steiner, "is_affordable", lambda _: by_subsets)
+    monkeypatch.setattr(exact_steiner, "EXACT", Exact(stalled_share=0))
+    assert sparsify(graph, "steiner", [0, 1, 2], algorithm="exact").weight == 3
 
 
 def test_steiner_finds_a_tree_that_is_lighter_by_one_in_thousands():
