@@ -3,8 +3,8 @@ PYTHON ?= /usr/bin/python3
 BIN := .venv/bin
 # Light optimisation compiles sooner.
 BRIEF := NUMBA_OPT=1
-# The conformance suite runs every method, and so every plugin's kernels.
-BOUNDS_TESTS := tests/core/test_search.py tests/core/test_conformance.py
+# The conformance suite runs every method, but its Steiner problems are too easy to reach the local search.
+BOUNDS_TESTS := tests/core/test_search.py tests/core/test_conformance.py tests/plugins/test_steiner.py
 PLAIN_TESTS := tests/core/kernels tests/core/test_search.py tests/core/test_inputs.py tests/core/test_results.py
 
 .PHONY: demo test test-bounds test-plain lint bench setup clean
