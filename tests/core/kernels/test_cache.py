@@ -161,7 +161,8 @@ def test_a_callers_fast_arithmetic_is_not_cached_for_others(project):
 
 def test_closures_compiled_by_different_processes_stay_apart(project):
     project.write(
-        mine="def make(k): return kernel(lambda x: k * x)\ndef add(one, two): return kernel(lambda: 10 * one(1) + two(1))"
+        mine="def make(k): return kernel(lambda x: k * x)\n"
+        "def add(one, two): return kernel(lambda: 10 * one(1) + two(1))"
     )
     for process in [project.start(f"import mine; mine.make({number})(1)") for number in (2, 3)]:
         process.communicate(timeout=120)
