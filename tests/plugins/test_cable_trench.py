@@ -130,9 +130,9 @@ def test_a_cloud_is_the_graph_of_its_near_pairs_or_says_what_radius_connects_it(
     if nx.is_connected(graph):
         assert len(sparsify(cloud, "cable-trench", root=0, trench=3).links) == len(points) - 1
         return
-    with pytest.raises(spanwise.InputError, match="--radius") as caught:
+    with pytest.raises(spanwise.InputError, match="radius=") as caught:
         sparsify(cloud, "cable-trench", root=0)
-    needed = float(re.search(r"--radius (\S+)", str(caught.value))[1])
+    needed = float(re.search(r"radius=(\S+)", str(caught.value))[1])
     assert nx.is_connected(nx.Graph(lengths <= needed)) and not nx.is_connected(nx.Graph(lengths <= needed * 0.998))
 
 

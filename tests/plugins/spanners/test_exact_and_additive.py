@@ -65,5 +65,5 @@ def test_additive_spanners_hold(case, additive):
 
 def test_additive_thins_a_dense_graph_and_refuses_weights():
     assert len(sparsify(nx.gnp_random_graph(100, 0.4, seed=1), "additive", range(30)).edges) < 60
-    with pytest.raises(spanwise.InputError, match="--unweighted"):
+    with pytest.raises(spanwise.InputError, match="unweighted=True"):
         sparsify(random_case(0).network, "additive")
