@@ -23,8 +23,9 @@ from spanwise._levels.tiers import Tier, Tiers
 from spanwise._model.comparison import Comparison
 from spanwise._model.guarantee import Distortion, Guarantee
 from spanwise._model.levels import Levels
-from spanwise._model.problem import Pairs, Prices, Problem, Site, Terminal
+from spanwise._model.problem import Pairs, Prices, Problem
 from spanwise._model.result import Evaluation, Link, Result
+from spanwise._model.sites import Site, Terminal
 from spanwise._networks.chains import Chains, collapse
 from spanwise._networks.edge_list import EdgeList
 from spanwise._networks.grid import Grid
@@ -49,11 +50,13 @@ from spanwise._plugins.registry import Registry
 from spanwise._plugins.traits import EvaluatorTraits, MergeTraits, Traits
 from spanwise._reading.inputs import as_problem
 from spanwise._reading.reading import read
-from spanwise._support.crs import ground_lengths, is_geographic, reproject
+from spanwise._support.crs import is_geographic, reproject, unwrapped
 from spanwise._support.errors import GuaranteeError, InputError, MissingExtraError, PluginError, SpanwiseError
 from spanwise._support.extras import require
+from spanwise._support.ground import ground_lengths, measure_for
 from spanwise._support.keys import Key
 from spanwise._support.memory import require_memory
+from spanwise._support.notes import Note, note
 from spanwise.hookspecs import hookimpl
 
 __version__ = "0.1.0"
@@ -79,6 +82,7 @@ __all__ = [
     "MergeTraits",
     "MissingExtraError",
     "Network",
+    "Note",
     "Pairs",
     "Pipeline",
     "Plan",
@@ -110,7 +114,9 @@ __all__ = [
     "hookimpl",
     "is_geographic",
     "load",
+    "measure_for",
     "methods",
+    "note",
     "option",
     "prune",
     "read",
@@ -124,6 +130,7 @@ __all__ = [
     "sweep",
     "tolerances",
     "trench_lengths",
+    "unwrapped",
 ]
 
 # Without a handler of its own, Python would print the library's warnings.

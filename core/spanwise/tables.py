@@ -1,7 +1,20 @@
 """Text files and tables as people save them, for readers and writers. All built-in formats go through here."""
 
 from spanwise._exports.table_writing import write_table
-from spanwise._reading.table import PLACE_COLUMNS, Table, read_table
+from spanwise._reading.headings import PLACE_COLUMNS, SITE_COLUMNS, match_columns
+from spanwise._reading.table import Table
+from spanwise._reading.table_file import read_table
 from spanwise._reading.text import read_bytes, read_text
+from spanwise._support.figures import for_people
 
-__all__ = ["PLACE_COLUMNS", "Table", "read_bytes", "read_table", "read_text", "write_table"]
+__all__ = [
+    "PLACE_COLUMNS",
+    "SITE_COLUMNS",
+    "Table",
+    "for_people",
+    "match_columns",
+    "read_bytes",
+    "read_table",
+    "read_text",
+    "write_table",
+]

@@ -20,6 +20,7 @@ from spanwise import (
     option,
     trench_lengths,
 )
+from spanwise.tables import for_people
 from spanwise_evaluators.distances import to_matrix
 
 if TYPE_CHECKING:
@@ -67,7 +68,8 @@ class CableTrenchCost:
         cost, bound = cable_cost + trench_cost, cable * shortest + trench * lightest
         gap = 0.0 if cost <= bound else cost / bound - 1 if bound else np.inf
         return Evaluation(
-            f"{cost:,.8g}: cable {cable_cost:,.8g} and trench {trench_cost:,.8g}, {gap:.2%} above the lower bound",
+            f"{for_people(cost)}: cable {for_people(cable_cost)} and trench {for_people(trench_cost)}, "
+            f"{gap:.2%} above the lower bound",
             {"cost": cost, "cable_cost": cable_cost, "trench_cost": trench_cost, "lower_bound": bound, "gap": gap},
         )
 

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from spanwise import Context, Evaluation, EvaluatorTraits, PluginError, Result
+from spanwise.tables import for_people
 
 
 @attrs.frozen
@@ -23,9 +24,9 @@ class LevelCost:
         costs = np.array(result.levels.costs)
         own = np.bincount(result.levels.of_edges - 1, result.network.weights(result.edges), len(costs))
         weights, cost = own[::-1].cumsum()[::-1], float(own @ costs)
-        shown = ", ".join(f"{weight:,.7g}" for weight in weights[:6]) + ", ..." * (len(weights) > 6)
+        shown = ", ".join(for_people(weight) for weight in weights[:6]) + ", ..." * (len(weights) > 6)
         figures = {"cost": cost, "level_costs": costs, "level_weights": weights}
-        return Evaluation(f"{cost:,.10g}; from level 1 up, the networks weigh {shown}", figures)
+        return Evaluation(f"{for_people(cost)}; from level 1 up, the networks weigh {shown}", figures)
 
 
 @attrs.frozen

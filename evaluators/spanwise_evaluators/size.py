@@ -8,17 +8,18 @@ import attrs
 import numpy as np
 
 from spanwise import Context, Evaluation, EvaluatorTraits, Result
+from spanwise.tables import for_people
 
 
 @attrs.frozen
 class Size:
-    """Counts links, junctions (ends of links that are not terminals, with three or more), edges and weight."""
+    """Counts links, junctions (ends of three or more links that are not terminals), edges, weight and km."""
 
     name: ClassVar[str] = "size"
     traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(
         measures="everything",
         rank=0,
-        columns={name: name for name in ("links", "junctions", "edges", "weight")},
+        columns={name: name for name in ("links", "junctions", "edges", "weight", "length_km")},
         quality="weight",
     )
 
@@ -27,11 +28,15 @@ class Size:
         meeting = np.bincount(np.concatenate([chains.sources, chains.targets]), minlength=result.network.vertex_count)
         meeting[terminals] = 0
         links, junctions, edges = len(chains.sources), int((meeting > 2).sum()), len(result.edges)
+        figures = {"links": links, "junctions": junctions, "edges": edges, "weight": result.weight}
         summary = (
             f"{_count(links, 'link')} between {_count(len(terminals), 'terminal')} and "
-            f"{_count(junctions, 'junction')}; {_count(edges, 'edge')} of weight {result.weight:,.10g}"
+            f"{_count(junctions, 'junction')}; {_count(edges, 'edge')} of weight {for_people(result.weight)}"
         )
-        return Evaluation(summary, {"links": links, "junctions": junctions, "edges": edges, "weight": result.weight})
+        if (metres := result.network.metres(result.edges)) is not None:
+            figures["length_km"] = kilometres = float(metres.sum()) / 1000
+            summary += f", {kilometres:,.{1 if kilometres >= 100 else 3}f} km long"
+        return Evaluation(summary, figures)
 
 
 def _count(number: int, noun: str) -> str:

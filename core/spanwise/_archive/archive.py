@@ -17,8 +17,9 @@ import numpy as np
 from spanwise._engine.answers import check_result, read_edges
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.levels import Levels
-from spanwise._model.problem import Pairs, Problem, Terminal
+from spanwise._model.problem import Pairs, Problem
 from spanwise._model.result import Evaluation, Result
+from spanwise._model.sites import Terminal
 from spanwise._networks.chains import Chains
 from spanwise._networks.edge_list import EdgeList
 from spanwise._networks.grid import Grid
@@ -28,6 +29,7 @@ from spanwise._networks.raster import Raster
 from spanwise._plugins.protocols import Reader, Writer
 from spanwise._support.errors import InputError, message_of
 from spanwise._support.memory import require_memory
+from spanwise._support.notes import Note
 from spanwise.hookspecs import hookimpl
 
 ARCHIVE_VERSION = 2
@@ -35,7 +37,7 @@ _MANIFEST = "spanwise.json"
 # The only classes that an archive can name. Each is built by its public constructor, which checks what it is given.
 _RECORDS: dict[str, Any] = {
     kind.__name__: kind
-    for kind in (EdgeList, Raster, PointCloud, Grid, Terminal, Pairs, Chains, Levels, Guarantee, Evaluation)
+    for kind in (EdgeList, Raster, PointCloud, Grid, Terminal, Pairs, Chains, Levels, Guarantee, Evaluation, Note)
 }
 
 
@@ -95,7 +97,7 @@ class ArchiveFormat:
         problem, arrays = result.problem, list[np.ndarray]()
         fields = {field.alias: getattr(result, field.name) for field in attrs.fields(Result)}
         fields["chains"] = result.chains  # A later release may collapse the same edges otherwise.
-        fields["problem"] = {name: getattr(problem, name) for name in ("network", "sites", "pairs", "root")}
+        fields["problem"] = {name: getattr(problem, name) for name in ("network", "sites", "pairs", "root", "reading")}
         manifest = {"format": "spanwise-result", "version": ARCHIVE_VERSION, "result": _encode(fields, arrays)}
         with zipfile.ZipFile(path, "w") as archive:
             # A bare ZipInfo has a fixed date, so that equal results are equal files.

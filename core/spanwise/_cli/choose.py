@@ -34,7 +34,10 @@ def _table_options() -> list[click.Parameter]:
         ["-o", "--output"], type=options.FILE, metavar="FILE", multiple=True,
         help="Write the table (.csv), a picture (.png, .svg) or a page with both (.html); may be repeated.",
     )  # fmt: skip
-    return [output, *(option for option in options.output_options() if option.name not in ("output", "edges"))]
+    return [
+        output,
+        *(option for option in options.output_options() if option.name not in ("output", "edges", "distances")),
+    ]
 
 
 def _tabulate(values: dict[str, Any], is_sweep: bool, work: Callable[..., Comparison]) -> None:

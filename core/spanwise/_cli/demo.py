@@ -10,7 +10,8 @@ import numpy as np
 from spanwise._cli.console import show_progress
 from spanwise._compose.api import sparsify
 from spanwise._exports.writing import Outputs
-from spanwise._model.problem import Problem, Site
+from spanwise._model.problem import Problem
+from spanwise._model.sites import Site
 from spanwise._networks.raster import Raster
 from spanwise._reading.inputs import as_problem
 from spanwise._support.crs import LON_LAT, metres_per_degree

@@ -12,6 +12,7 @@ import spanwise
 from spanwise._cli.choose import compare_command, evaluate_command, sweep
 from spanwise._cli.console import show_warnings
 from spanwise._cli.demo import demo
+from spanwise._cli.inspection import inspect_command
 from spanwise._cli.levels import levels
 from spanwise._cli.pipeline import pipeline
 from spanwise._cli.plugins import plugins
@@ -26,10 +27,10 @@ class _Main(click.Group):
     """Turns the library's errors into a message and an exit status."""
 
     # These have the options of every plugin, so they are built on demand.
-    _BUILDERS: ClassVar = {"compare": compare_command, "evaluate": evaluate_command}
+    _BUILDERS: ClassVar = {"compare": compare_command, "evaluate": evaluate_command, "inspect": inspect_command}
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return ["run", "levels", "pipeline", "compare", "sweep", "evaluate", "plugins", "demo"]
+        return ["inspect", "run", "levels", "pipeline", "compare", "sweep", "evaluate", "plugins", "demo"]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return self._BUILDERS[cmd_name]() if cmd_name in self._BUILDERS else super().get_command(ctx, cmd_name)

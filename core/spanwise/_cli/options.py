@@ -14,8 +14,7 @@ from spanwise._model.problem import Problem
 from spanwise._plugins.options import Parameter, parameters_of
 from spanwise._plugins.registry import default_registry
 from spanwise._reading.inputs import as_problem
-from spanwise._reading.reading import read
-from spanwise._reading.site_tables import Written
+from spanwise._reading.written import Written
 
 FILE = click.Path(path_type=Path)
 
@@ -38,8 +37,13 @@ class SectionedCommand(click.Command):
     """A command whose help lists its options under headings."""
 
     def __init__(self, name: str, sections: dict[str, list[click.Parameter]], **details: Any) -> None:
-        super().__init__(name, params=[param for params in sections.values() for param in params], **details)
-        self._sections = sections
+        # A plugin's option keeps its flag, even if a later release has given the same one to all commands.
+        own = {flag for params in sections.values() for param in params if _is_plugins(param) for flag in param.opts}
+        self._sections = {
+            heading: [param for param in params if _is_plugins(param) or own.isdisjoint(param.opts)]
+            for heading, params in sections.items()
+        }
+        super().__init__(name, params=[param for params in self._sections.values() for param in params], **details)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for heading, params in self._sections.items():
@@ -48,6 +52,10 @@ class SectionedCommand(click.Command):
             ]:
                 with formatter.section(heading):
                     formatter.write_dl(rows)
+
+
+def _is_plugins(param: click.Parameter) -> bool:
+    return (param.name or "").startswith(("method_", "reader_"))
 
 
 def summary_of(plugin: Any) -> str:
@@ -115,19 +123,35 @@ def input_options(*, hidden: Iterable[str] = ()) -> list[click.Parameter]:
         click.Option(["--sites-crs"], metavar="CRS", help="The coordinate system of sites given as x and y."),
         click.Option(["--sites-layer"], metavar="NAME", help="The layer of sites, if their file has several."),
         click.Option(["--format"], metavar="NAME", help="The reader to use, if the file does not tell."),
+        click.Option(
+            ["--column"],
+            metavar="ROLE=HEADING",
+            multiple=True,
+            callback=_headings,
+            help="The column or field for a role, such as source, weight, name, x, origin or demand; may be repeated.",
+        ),
         *field_options(sorted(of_readers.values(), key=lambda parameter: parameter.name), "reader_"),
     ]
 
 
 def load_problem(values: dict[str, Any]) -> Problem:
     """The problem that `input_options` describe."""
-    root = values.get("root")
+    shared = {name: values.get(name) for name in ("pairs", "snap", "sites_crs", "sites_layer", "format", "column")}
+    shared["root"] = None if values.get("root") is None else Written(values["root"])
     return as_problem(
-        read(values["input"], values["format"], snap=values["snap"], **given(values, "reader_")),
+        values["input"],
         list(values["terminals"]) or None,
-        **{name: values[name] for name in ("pairs", "snap", "sites_crs", "sites_layer")},
-        root=None if root is None else Written(root),
+        **shared | given(values, "reader_"),
     )
+
+
+def _headings(_: click.Context, __: click.Parameter, settings: tuple[str, ...]) -> dict[str, list[str]] | None:
+    headings: dict[str, list[str]] = {}
+    for role, equals, heading in (setting.partition("=") for setting in settings):
+        if not equals:
+            raise click.BadParameter("expected ROLE=HEADING, such as weight=km")
+        headings.setdefault(role.strip(), []).append(heading.strip())
+    return headings or None
 
 
 def output_options(*, curve: bool = False) -> list[click.Parameter]:
@@ -138,6 +162,7 @@ def output_options(*, curve: bool = False) -> list[click.Parameter]:
         click.Option(["-o", "--output"], help=f"Write the links as {', '.join(extensions)}; may be repeated.", **files),
         click.Option(["--edges"], help="Write the kept edges one by one, in the same formats.", **files),
         click.Option(["--report"], help="Write the parameters and all figures as JSON.", **files),
+        click.Option(["--distances"], help="Write the distance and stretch between each two sites, as .csv.", **files),
         *[click.Option(["--curve"], help="Write size against error, as .csv, .png or .svg.", **files)] * curve,
         click.Option(
             ["--evaluate"],

@@ -50,7 +50,14 @@ def method_command(
 
 def carry_out(values: dict[str, Any], work: Callable[..., Result], also_read: Iterable[Path] = ()) -> None:
     """Read the problem, call ``work`` with it and the shared options, and write and print the result."""
-    outputs = Outputs(values["output"], values["edges"], values["report"], values.get("curve", ()), inputs=also_read)
+    outputs = Outputs(
+        values["output"],
+        values["edges"],
+        values["report"],
+        values.get("curve", ()),
+        values.get("distances", ()),
+        inputs=also_read,
+    )
     problem = options.load_problem(values)
     outputs.check(problem)
     deliver(

@@ -20,8 +20,8 @@ from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
 from spanwise._reading.inputs import as_problem
 from spanwise._reading.locating import Locator
-from spanwise._reading.site_tables import Written
 from spanwise._reading.sites import named_vertex
+from spanwise._reading.written import Written
 from spanwise._support.arrays import frozen, sorted_unique
 from spanwise._support.crs import reproject
 from spanwise._support.errors import InputError

@@ -19,8 +19,8 @@ from spanwise._plugins.options import parameters_of
 from spanwise._plugins.protocols import Evaluator
 from spanwise._plugins.registry import Registry
 from spanwise._reading.inputs import as_problem, problem_options
-from spanwise._reading.site_tables import Written
 from spanwise._reading.text import read_text
+from spanwise._reading.written import Written
 from spanwise._support.errors import InputError, prefixed, suggest
 
 PIPELINE_VERSION = 1
@@ -61,7 +61,7 @@ class PipelineFile:
                     evaluators.append(registry.create("evaluator", _take_text(table, "name"), **table))
             with prefixed("[output]: "):
                 table = _table(document, "output")
-                _allow_only(table, kinds := ("links", "edges", "report", "curve"))
+                _allow_only(table, kinds := ("links", "edges", "report", "curve", "distances"))
                 outputs = Outputs(
                     *(_paths(table.get(kind, []), path) for kind in kinds), inputs=[path], registry=registry
                 )

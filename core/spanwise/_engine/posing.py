@@ -5,7 +5,8 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from spanwise._model.problem import Pairs, Problem, Terminal
+from spanwise._model.problem import Pairs, Problem
+from spanwise._model.sites import Terminal
 from spanwise._networks.point_cloud import PointCloud
 from spanwise._plugins.arrangement import plain_methods
 from spanwise._plugins.protocols import Sparsifier

@@ -36,6 +36,8 @@ def link_columns(result: Result) -> dict[str, list[Any]]:
         columns[name] = (
             values if is_by_edge else [_listed(values[start:stop]) for start, stop in itertools.pairwise(chains.starts)]
         )
+    if "length_m" not in map(str.casefold, columns) and (metres := network.metres(chains.edges)) is not None:
+        columns["length_m"] = np.add.reduceat(metres, chains.starts[:-1]).tolist()
     return columns
 
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from spanwise._support.crs import is_geographic
+from spanwise._exports import overview
+from spanwise._support.figures import for_people
 from spanwise._support.plain import plain
 
 if TYPE_CHECKING:
@@ -19,33 +20,25 @@ VERDICTS = {True: "checked", False: "FAILED", None: "not checked"}
 
 
 def summary_rows(result: Result) -> dict[str, str]:
-    lines = {
+    lines = {"read as": overview.in_brief(result.problem)} | {
         name: evaluation.summary + f" ({VERDICTS[False]})" * (name in result.failed_limits)
         for name, evaluation in result.evaluations.items()
     }
     narrower = result.details.get(NARROWER_PROOF, {})
     for name, value in {**result.details, **narrower}.items():
         if isinstance(value, str | int | float):
-            text = f"{value:,.10g}" if isinstance(value, float) else str(value)
+            text = for_people(value) if isinstance(value, float) else str(value)
             lines[name.replace("_", " ")] = text + " among the edges that the stage before kept" * (name in narrower)
-    if moved := [site for site in result.problem.sites or () if site.moved]:
-        farthest, unit = max(moved, key=lambda site: site.moved), " m" * is_geographic(result.network.crs)
-        lines["sites"] = f"{len(moved):,} moved onto the network, at most {farthest.moved:,.5g}{unit} ({farthest.name})"
+    if moved := overview.moved_sites(result.problem):
+        lines["sites"] = moved
     verdict = VERDICTS[result.verified]
     lines["guarantee"] = f"{result.guarantee} ({verdict})" if result.guarantee else "none claimed"
     return lines
 
 
 def summary(result: Result) -> str:
-    lines = summary_rows(result)
-    width = max(map(len, lines))
     title = f"{result.method} on {result.network.vertex_count:,} vertices and {result.network.edge_count:,} edges"
-    rows = [
-        f"  {'' if index else name:<{width}}  {line}"
-        for name, text in lines.items()
-        for index, line in enumerate(text.splitlines())
-    ]
-    return "\n".join([title, *rows])
+    return overview.aligned(title, summary_rows(result))
 
 
 def report(result: Result) -> dict[str, Any]:
@@ -64,6 +57,7 @@ def report(result: Result) -> dict[str, Any]:
                 "directed": network.directed,
                 "crs": network.crs,
             },
+            "reading": overview.report(result.problem),
             "moved_sites": [
                 {
                     "name": site.name,

@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spanwise._exports.curves import check_curve_path, write_curve
+from spanwise._exports.site_distances import check_distances
+from spanwise._exports.table_writing import write_table
 from spanwise._plugins.protocols import Writer
 from spanwise._plugins.registry import Registry, default_registry
 from spanwise._support.errors import InputError, message_of
@@ -33,6 +35,7 @@ class Outputs:
         edges: Iterable[Where] = (),
         reports: Iterable[Where] = (),
         curves: Iterable[Where] = (),
+        distances: Iterable[Where] = (),
         *,
         inputs: Iterable[Path] = (),
         registry: Registry | None = None,
@@ -44,8 +47,12 @@ class Outputs:
         self._curves = [Path(path) for path in curves]
         for path in self._curves:
             check_curve_path(path)
+        self._distances = [Path(path) for path in distances]
+        for path in self._distances:
+            if path.suffix.lower() != ".csv":
+                raise InputError(f"cannot write {path}: the distances between sites are written as .csv")
         self._inputs = list(inputs)
-        self.paths = [path for path, _ in self._links + self._edges] + self._reports + self._curves
+        self.paths = [path for path, _ in self._links + self._edges] + self._reports + self._curves + self._distances
         check_destinations(self.paths, self._inputs)
 
     def check(self, problem: Problem) -> None:
@@ -53,6 +60,8 @@ class Outputs:
         self._inputs += problem.files
         check_destinations(self.paths, self._inputs)
         _check_writers(self._links + self._edges, problem)
+        if self._distances:
+            check_distances(problem)
 
     def write(self, result: Result, *, reports_only: bool = False) -> None:
         self.check(result.problem)
@@ -61,7 +70,29 @@ class Outputs:
             jobs |= {path: _writer_job(writer, result) for path, writer in self._links}
             jobs |= {path: _writer_job(writer, result.by_edge()) for path, writer in self._edges}
             jobs |= {path: _curve_job(result) for path in self._curves}
+            jobs |= dict.fromkeys(self._distances, lambda path: write_table(path, result.distances()))
         write_together(jobs, self._inputs)
+
+
+class ProblemOutputs:
+    """The same for an input that is only looked at."""
+
+    def __init__(self, pictures: Iterable[Where], reports: Iterable[Where]) -> None:
+        self._writers: list[tuple[Path, Any]] = [
+            (Path(path), _choose_writer(Path(path), default_registry())) for path in pictures
+        ]
+        for path, writer in self._writers:
+            if not hasattr(writer, "write_problem"):
+                raise InputError(f"cannot write {path}: an input is drawn as .png or .svg")
+        self._reports = [Path(path) for path in reports]
+        self.paths = [path for path, _ in self._writers] + self._reports
+        check_destinations(self.paths, [])
+
+    def write(self, problem: Problem) -> None:
+        _check_writers(self._writers, problem)
+        jobs: dict[Path, Callable[[Path], Any]] = {path: _json_job(problem.report()) for path in self._reports}
+        jobs |= {path: functools.partial(writer.write_problem, problem) for path, writer in self._writers}
+        write_together(jobs, list(problem.files))
 
 
 class ComparisonOutputs:

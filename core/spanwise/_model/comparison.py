@@ -51,13 +51,14 @@ class Comparison:
                 {"method": label} if self.varied is None else {self.varied: result.parameters.get(self.varied, label)}
             )
             for name, found in result.evaluations.items():
-                row |= {column: plain(found.figures.get(key)) for key, column in self._columns(name, found).items()}
+                columns = self._columns(name, found).items()
+                row |= {column: plain(found.figures[key]) for key, column in columns if key in found.figures}
             if result.failed_limits:
                 row["limits"] = f"{VERDICTS[False]}: {', '.join(result.failed_limits)}"
             verdict = VERDICTS[result.verified]
             rows.append(row | {"guarantee": verdict if result.guarantee else "none"})
-        columns = sorted(dict.fromkeys(column for row in rows for column in row), key=lambda name: name == "guarantee")
-        return [{column: row.get(column) for column in columns} for row in rows]
+        headings = sorted(dict.fromkeys(column for row in rows for column in row), key=lambda name: name == "guarantee")
+        return [{column: row.get(column) for column in headings} for row in rows]
 
     def cells(self) -> list[list[str]]:
         """The table as text for people.

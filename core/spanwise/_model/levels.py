@@ -8,9 +8,16 @@ import numpy as np
 
 from spanwise._model.guarantee import Guarantee
 from spanwise._networks.chains import Chains
+from spanwise._support.records import WithExtras
 
 
-class Levels(NamedTuple):
+class _Levels(NamedTuple):
+    of_edges: np.ndarray
+    costs: tuple[float, ...]
+    guarantees: tuple[Guarantee | None, ...]
+
+
+class Levels(WithExtras, _Levels):
     """The levels of a multi-level result, as `Result.levels` holds them.
 
     Attributes
@@ -25,10 +32,19 @@ class Levels(NamedTuple):
         The highest level that each link serves, if links are logical and so may share edges across levels.
     """
 
-    of_edges: np.ndarray
-    costs: tuple[float, ...]
-    guarantees: tuple[Guarantee | None, ...]
     of_links: np.ndarray | None = None
+
+    def __new__(
+        cls,
+        of_edges: np.ndarray,
+        costs: tuple[float, ...],
+        guarantees: tuple[Guarantee | None, ...],
+        *,
+        of_links: np.ndarray | None = None,
+    ) -> Levels:
+        levels = super().__new__(cls, of_edges, costs, guarantees)
+        vars(levels).update(of_links=of_links)
+        return levels
 
     @property
     def guarantee(self) -> Guarantee | None:

@@ -9,13 +9,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 import attrs
 import numpy as np
 
+from spanwise._exports import overview
 from spanwise._exports.graph_tool import export_problem
 from spanwise._model.guarantee import Distortion
+from spanwise._model.sites import Terminal
 from spanwise._networks.network import Network
 from spanwise._support.arrays import are_indices, frozen
 from spanwise._support.errors import InputError
 from spanwise._support.keys import Key
 from spanwise._support.memory import require_memory
+from spanwise._support.notes import Note
+from spanwise._support.spelling import as_keywords
 
 if TYPE_CHECKING:
     from spanwise._context.context import Context
@@ -28,55 +32,6 @@ _TERMINALS = Key[np.ndarray]("terminals", ignores_prices=True)
 _NAMES = Key[dict[int, dict[str, None]]]("site names by vertex", ignores_prices=True)
 _DISTANCES = Key[np.ndarray]("distances", ignores_prices=True)
 _BY_LEVEL = Key[dict[int, "Problem"]]("problems by level, without prices", ignores_prices=True)
-
-
-@attrs.frozen
-class Site:
-    """A named place, given in one of three ways.
-
-    Parameters
-    ----------
-    vertex : hashable, optional
-        The name of its vertex.
-    name : str, optional
-        What outputs call it; by default, what its vertex is called.
-    xy : tuple of float, optional
-        Its coordinates.
-    lon_lat : tuple of float, optional
-        Its longitude and latitude on WGS 84.
-    crs : str, optional
-        The reference system of `xy`, if not the network's.
-    level : int
-        From 1; higher is more important.
-    """
-
-    vertex: Hashable | None = None
-    name: str | None = attrs.field(default=None, kw_only=True)
-    xy: tuple[float, ...] | None = attrs.field(default=None, kw_only=True)
-    lon_lat: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
-    crs: str | None = attrs.field(default=None, kw_only=True)
-    level: int = attrs.field(default=1, kw_only=True)
-
-
-class Terminal(NamedTuple):
-    """A site as it lies on the network.
-
-    Attributes
-    ----------
-    vertex : int
-        The number of its vertex.
-    name : str
-        Its name.
-    level : int
-        The highest level that serves it.
-    moved : float
-        How far it is from that vertex, if it had to move.
-    """
-
-    vertex: int
-    name: str
-    level: int = 1
-    moved: float = 0.0
 
 
 class Pairs(NamedTuple):
@@ -132,6 +87,8 @@ class Problem:
         Edges that cost less to keep than they weigh.
     files : tuple of Path
         What was read, and so is never written over.
+    reading : tuple of Note
+        What was decided in reading it.
 
     Raises
     ------
@@ -145,6 +102,7 @@ class Problem:
     root: int | None = attrs.field(default=None, kw_only=True)
     prices: Prices | None = attrs.field(default=None, kw_only=True)
     files: tuple[Path, ...] = attrs.field(default=(), kw_only=True)
+    reading: tuple[Note, ...] = attrs.field(default=(), kw_only=True)
     _remembered: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
     _at_any_prices: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
 
@@ -364,6 +322,26 @@ class Problem:
         shares = self.shares(edges)
         prices = None if self.prices is None else Prices(np.flatnonzero(shares < 1), shares[shares < 1])
         return moved_onto(self, *self.network.subnetwork(edges, self.anchors), prices)
+
+    def summary(self) -> str:
+        """Say how the input was read, as ``spanwise inspect`` does.
+
+        Returns
+        -------
+        str
+            Its size, reference system, direction and pieces, the sites, and every decision about each file.
+        """
+        return as_keywords(overview.summary(self))
+
+    def report(self) -> dict[str, Any]:
+        """The same for programs.
+
+        Returns
+        -------
+        dict
+            Plain data that JSON can hold.
+        """
+        return overview.report(self)
 
     def to_graph_tool(self) -> Any:
         """The problem in graph-tool. A sparsifier may answer with a view or a boolean edge property of it.

@@ -18,6 +18,7 @@ from spanwise._exports.graph_tool import edge_property, view_of
 from spanwise._exports.networkx import to_graph
 from spanwise._exports.notebook import notebook_html
 from spanwise._exports.scipy import to_matrix
+from spanwise._exports.site_distances import distance_columns
 from spanwise._exports.writing import Outputs
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.levels import Levels
@@ -232,7 +233,8 @@ class Result:
         Returns
         -------
         dict of list
-            ``source``, ``target``, ``weight``, any ``level`` and sites, and the input's attributes.
+            ``source``, ``target``, ``weight``, any ``level`` and sites, the input's attributes, and
+            ``length_m`` where the ground is known.
         """
         return link_columns(self)
 
@@ -245,6 +247,17 @@ class Result:
             The points along each, following the real shapes of its edges.
         """
         return link_lines(self)
+
+    def distances(self) -> dict[str, list[Any]]:
+        """The distances between sites, by name: a row for each pair, and on a directed network for each way.
+
+        Returns
+        -------
+        dict of list
+            ``origin``, ``destination``, the ``shortest`` distance in the input, the ``distance`` over the links, and
+            the ``stretch``. Without a path a distance is infinite; if the input has none, the stretch is None.
+        """
+        return distance_columns(self)
 
     def summary_rows(self) -> dict[str, str]:
         """The findings, details and guarantee.
@@ -282,6 +295,7 @@ class Result:
         edges: str | Path | None = None,
         report: str | Path | None = None,
         curve: str | Path | None = None,
+        distances: str | Path | None = None,
         registry: Registry | None = None,
     ) -> None:
         """Write files, each in the format of its extension. All are written whole, or none.
@@ -296,6 +310,8 @@ class Result:
             Where to write `report`.
         curve : path, optional
             Where to write a method's curve of size against error.
+        distances : path, optional
+            Where to write `distances`, as CSV.
         registry : Registry, optional
             Where writers are looked up.
 
@@ -304,7 +320,9 @@ class Result:
         InputError
             If a file cannot be written, or is an input.
         """
-        Outputs(paths, *([path] if path else [] for path in (edges, report, curve)), registry=registry).write(self)
+        Outputs(
+            paths, *([path] if path else [] for path in (edges, report, curve, distances)), registry=registry
+        ).write(self)
 
     def to_graph_tool(self) -> Any:
         """The kept edges, their ends and the terminals in graph-tool.

@@ -13,6 +13,7 @@ from spanwise._networks.grid import Grid
 from spanwise._networks.network import MOST_WEIGHT, Network
 from spanwise._support.arrays import frozen
 from spanwise._support.errors import InputError
+from spanwise._support.ground import Measure
 
 if TYPE_CHECKING:
     from spanwise.kernels import Adjacency
@@ -40,6 +41,8 @@ class EdgeList(Network):
         A row of ``x, y`` or ``x, y, z`` for each vertex.
     crs : str, optional
         Their reference system.
+    lengths : {"ground", "map"}, optional
+        Says that the weights are lengths which were measured from the coordinates, and how.
     grid : Grid, optional
         Says that vertices are the centres of its cells, so that a site belongs to the cell it lies in.
     vertex_attributes, edge_attributes : mapping, optional
@@ -71,6 +74,7 @@ class EdgeList(Network):
         edge_names: Names | None = None,
         coordinates: ArrayLike | None = None,
         crs: str | None = None,
+        lengths: Measure | None = None,
         grid: Grid | None = None,
         vertex_attributes: Mapping[str, Any] | None = None,
         edge_attributes: Mapping[str, Any] | None = None,
@@ -85,7 +89,7 @@ class EdgeList(Network):
         by_vertex = [len(table) for table in (self._vertex_names, self._coordinates) if table is not None]
         self.vertex_count = vertex_count if vertex_count is not None else (by_vertex or [needed])[0]
         self.directed, self.crs, self.grid, self.origin = directed, crs, grid, origin
-        self.has_coordinates = coordinates is not None
+        self.has_coordinates, self.lengths = coordinates is not None, lengths
         self._flat: dict[bool, Adjacency] = {}
         if needed > self.vertex_count or any(count != self.vertex_count for count in by_vertex):
             raise InputError(f"the edges, names and coordinates do not all fit {self.vertex_count} vertices")
@@ -96,7 +100,7 @@ class EdgeList(Network):
 
     def arguments(self) -> dict[str, Any]:
         own = ("sources", "targets", "weights", "vertex_names", "edge_names", "coordinates")
-        shared = ("vertex_count", "directed", "crs", "grid", "vertex_attributes", "edge_attributes")
+        shared = ("vertex_count", "directed", "crs", "lengths", "grid", "vertex_attributes", "edge_attributes")
         return {name: getattr(self, f"_{name}") for name in own} | {name: getattr(self, name) for name in shared}
 
     def replace(self, **changes: Any) -> EdgeList:

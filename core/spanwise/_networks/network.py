@@ -10,6 +10,7 @@ import numpy as np
 
 from spanwise._networks.grid import Grid
 from spanwise._support.arrays import renumbered
+from spanwise._support.ground import Measure, metres_between
 
 if TYPE_CHECKING:
     from spanwise._networks.edge_list import EdgeList
@@ -35,6 +36,8 @@ class Network(abc.ABC):
         Whether its edges are arcs.
     crs : str or None
         The reference system of its coordinates.
+    lengths : {"ground", "map"} or None
+        Whether its weights rest on metres on the ground or on the map's own units; None if they were given.
     grid : Grid or None
         Set where vertices are the cells of a map.
     has_coordinates : bool
@@ -50,6 +53,7 @@ class Network(abc.ABC):
     edge_slots: int
     directed: bool = False
     crs: str | None = None
+    lengths: Measure | None = None
     grid: Grid | None = None
     has_coordinates: bool = False
     vertex_attributes: Mapping[str, np.ndarray] = {}
@@ -245,6 +249,30 @@ class Network(abc.ABC):
             return list(self.edge_attributes["geometry"][edges])
         return list(np.stack([self.coordinates(ends) for ends in self.ends(edges)], axis=1))
 
+    def metres(self, edges: np.ndarray) -> np.ndarray | None:
+        """How long some edges are on the ground, along their shapes.
+
+        Parameters
+        ----------
+        edges : ndarray
+            Edge numbers.
+
+        Returns
+        -------
+        ndarray or None
+            The metres of each, or None without coordinates in a known reference system.
+        """
+        if self.crs is None or not self.has_coordinates:
+            return None
+        if not self.has_shapes or not len(edges):
+            starts, ends = (self.coordinates(vertices) for vertices in self.ends(edges))
+            return metres_between(starts, ends, self.crs, self.lengths)
+        shapes = self.shapes(edges)
+        points, owner = np.concatenate(shapes), np.repeat(np.arange(len(edges)), list(map(len, shapes)))
+        inner = np.flatnonzero(owner[:-1] == owner[1:])
+        metres = metres_between(points[inner], points[inner + 1], self.crs, self.lengths)
+        return None if metres is None else np.bincount(owner[inner], metres, len(edges))
+
     def edges_between(self, tail: int, head: int) -> np.ndarray:
         """The edges that lead from one vertex to another.
 
@@ -334,6 +362,7 @@ class Network(abc.ABC):
             edge_names=self.edge_names(edges),
             coordinates=self.coordinates(kept) if self.has_coordinates else None,
             crs=self.crs,
+            lengths=self.lengths,
             grid=self.grid,
             vertex_attributes={name: column[kept] for name, column in self.vertex_attributes.items()},
             edge_attributes={name: column[edges] for name, column in self.edge_attributes.items()},

@@ -15,6 +15,7 @@ from spanwise._networks.edge_list import EdgeList
 from spanwise._networks.network import Network
 from spanwise._support.arrays import frozen, sorted_unique
 from spanwise._support.errors import InputError
+from spanwise._support.figures import rounded_up
 from spanwise._support.memory import require_memory
 from spanwise._support.points import connecting_radius, diameter
 
@@ -138,9 +139,7 @@ class PointCloud(Network):
 
     def why_cut_off(self) -> str:
         needed = connecting_radius(self._points, self.components())
-        step = 10.0 ** (math.floor(math.log10(needed)) - 3)
-        rounded_up = math.ceil(needed * (1 + 1e-9) / step) * step
-        return f"the radius {self.radius:.6g} is too small: `radius={rounded_up:.6g}` connects all the points"
+        return f"the radius {self.radius:.6g} is too small: `radius={rounded_up(needed)}` connects all the points"
 
     def sample_weights(self) -> np.ndarray:
         return np.array([self.radius])

@@ -76,7 +76,7 @@ class Raster(Network):
         surface = _surface(costs, nodata)
         height, width = surface.shape
         self.grid = Grid(height, width) if transform is None else Grid(height, width, transform)
-        self.crs = crs
+        self.crs, self.lengths = crs, "ground" if is_geographic(crs) else "map"
         self._moves = [
             (sign * rows, sign * columns) for sign in (1, -1) for rows, columns in _FORWARD_MOVES[neighbours]
         ]

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from spanwise._context.context import Context
     from spanwise._levels.tiers import Tiers
     from spanwise._model.guarantee import Guarantee
-    from spanwise._model.problem import Problem, Site
+    from spanwise._model.problem import Problem
     from spanwise._model.result import Evaluation, Result
+    from spanwise._model.sites import Site
     from spanwise._networks.chains import Route
     from spanwise._plugins.traits import Traits
 
@@ -277,7 +278,10 @@ class SiteReader(Protocol):
 
 
 class Writer(Protocol):
-    """Writes a result to a file. With a method ``write_comparison(comparison, path)`` it writes those too.
+    """Writes a result to a file.
+
+    With a method ``write_comparison(comparison, path)`` it writes those too, and with ``write_problem(problem, path)``
+    what ``spanwise inspect`` shows.
 
     Attributes
     ----------

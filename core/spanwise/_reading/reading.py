@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from spanwise._model.problem import Problem, Site
+from spanwise._model.problem import Problem
+from spanwise._model.sites import Site
 from spanwise._networks.network import Network
 from spanwise._plugins.options import parameters_of
 from spanwise._plugins.registry import Kind, Registry, default_registry
+from spanwise._reading.examining import examine
+from spanwise._reading.locating import Locator
 from spanwise._reading.site_tables import read_sites
 from spanwise._reading.text import read_head
 from spanwise._support.errors import InputError, PluginError, message_of
+from spanwise._support.notes import about, note, recording
 
 
 def read(
@@ -25,6 +29,7 @@ def read(
     format: str | None = None,
     *,
     registry: Registry | None = None,
+    column: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> Problem:
     """Read a network, and any terminals that its file names.
@@ -37,6 +42,8 @@ def read(
         The reader; by default chosen by content, or else by extension.
     registry : Registry, optional
         Where readers are looked up.
+    column : mapping, optional
+        The heading of the column for some roles, such as ``{"weight": "km"}``.
     **options
         The reader's own, which ``spanwise run METHOD --help`` lists.
 
@@ -54,6 +61,10 @@ def read(
     with _in_file(path):
         name = format or _choose_reader(path, registry)
         known = parameters_of(registry.get("reader", name))
+    if "column" in known and column is not None:  # The reader has its own use for that name.
+        options["column"], column = column, None
+    with recording(column) as notes, _in_file(path):
+        note("format", name)
         if options.get("directed") is False and "directed" not in known:
             del options["directed"]
         if options.get("snap") is None or "snap" not in known:  # Only a reader that places sites needs it.
@@ -61,20 +72,25 @@ def read(
         for option in options.keys() - known.keys():
             raise InputError(f"the option `{option}` does not apply to this format ({name})")
         found = registry.create("reader", name, **options).read(path)
-    if not isinstance(found, Network | Problem):
-        raise PluginError(f"the reader {name} returned {found!r:.60}, not a Network or a Problem")
-    problem = found if isinstance(found, Problem) else Problem(found)
-    return attrs.evolve(problem, files=(path, *problem.files))
+        if not isinstance(found, Network | Problem):
+            raise PluginError(f"the reader {name} returned {found!r:.60}, not a Network or a Problem")
+        problem = found if isinstance(found, Problem) else Problem(found)
+        if not problem.reading:  # Otherwise it was saved, after being examined.
+            examine(problem.network)
+    return attrs.evolve(problem, files=(path, *problem.files), reading=(*problem.reading, *notes))
 
 
-def read_site_file(path: Path, layer: str | None, registry: Registry | None) -> list[tuple[str, Site]]:
+def read_site_file(
+    path: Path, layer: str | None, registry: Registry | None, locator: Locator
+) -> list[tuple[str, Site]]:
     """The sites of a file, each with the place to cite in a message about it. A file of no other format is a table."""
     registry = registry or default_registry()
     claims = _claims(path, "site_reader", registry)
     if not claims:
-        return read_sites(path)
+        return read_sites(path, locator)
     takes_layer = "layer" in parameters_of(registry.get("site_reader", claims[0]))
     with _in_file(path):
+        note("format", claims[0])
         sites = registry.create("site_reader", claims[0], **({"layer": layer} if takes_layer else {})).read_sites(path)
     return [(f"{path}: ", site) for site in sites]
 
@@ -99,7 +115,8 @@ def _claims(path: Path, kind: Kind, registry: Registry) -> list[str]:
 @contextmanager
 def _in_file(path: Path) -> Iterator[None]:
     try:
-        yield
+        with about(path):
+            yield
     except OSError as error:
         raise InputError(f"{error.filename or path}: {error.strerror or error}") from error
     except InputError as error:

@@ -1,71 +1,145 @@
-"""Tables of sites and of pairs."""
+"""Tables of sites."""
 
 from __future__ import annotations
 
-import math
+import itertools
 import re
 from pathlib import Path
 from typing import Any
 
-from spanwise._model.problem import Site
-from spanwise._reading.table import PLACE_COLUMNS, read_table
-from spanwise._support.errors import InputError
+import numpy as np
 
-_SITE_COLUMNS = {
+from spanwise._model.sites import Site
+from spanwise._reading.degrees import looks_like_angle
+from spanwise._reading.headings import PLACE_COLUMNS, SITE_COLUMNS, is_named, refuse_if_ambiguous
+from spanwise._reading.locating import Locator
+from spanwise._reading.table import Table
+from spanwise._reading.table_file import read_table
+from spanwise._reading.written import Written
+from spanwise._support.errors import InputError, prefixed
+from spanwise._support.notes import about, note
+
+_COLUMNS = {
     **PLACE_COLUMNS,
-    "name": ("name", "sitename", "site", "label", "title"),
-    "id": ("id", "uniqueid", "siteid"),
-    "level": ("level", "priority", "tier"),
+    "geometry": ("wkt", "geometry", "geom", "thegeom", "*wkt", "*geometry", "*geom"),
+    **SITE_COLUMNS,
 }
-_PAIR_COLUMNS = {
-    "origin": ("origin", "source", "from", "start", "src", "o", "u"),
-    "destination": ("destination", "target", "to", "end", "dest", "dst", "d", "v"),
-    "weight": ("weight", "demand", "volume", "flow", "trips"),
-    "stretch": ("stretch", "maxstretch"),
-}
+_WAYS = [("vertex",), ("lon", "lat"), ("x", "y"), ("geometry",), ("id",)]  # To give a place, the preferred one first.
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_POINT = re.compile(
+    rf"(?:SRID=(\d+);\s*)?(?:MULTI)?POINT\s*(ZM|Z|M)?\s*\(+\s*({_NUMBER}(?:\s+{_NUMBER}){{1,3}})\s*\)+", re.IGNORECASE
+)
+_TWO_NUMBERS = re.compile(r"\d\.\d+\D{1,6}\d+\.\d")
+_ROWS_SAMPLED = 20
 
 
-class Written(str):
-    """A name as someone typed it, which may stand for text or for a number."""
-
-    __slots__ = ()
-
-    def as_integer(self) -> int | None:
-        """The whole number that it spells, as ``7`` or a spreadsheet's ``7.0``."""
-        match = re.fullmatch(r"([+-]?\d{1,30})([.,]0{1,2})?", self)
-        return None if match is None else int(match[1])
-
-
-def read_sites(path: Path) -> list[tuple[str, Site]]:
+def read_sites(path: Path, locator: Locator) -> list[tuple[str, Site]]:
     """Each site of a table, with the place in the file to cite in a message about it."""
-    table = read_table(
-        path, _SITE_COLUMNS, needs=[("vertex",), ("x", "y"), ("lon", "lat"), ("id",)], headless=[("vertex",)]
-    )
+    table = read_table(path, _COLUMNS, needs=_WAYS, headless=[("vertex",)])
     if not len(table):
         raise InputError(f"{path}: the table has a header but no sites")
-    places: list[dict[str, Any]]
-    if "vertex" not in table and "lon" in table and "lat" in table:
-        places = [{"lon_lat": tuple(row)} for row in table.points("lon", "lat").tolist()]
-    elif "vertex" not in table and "x" in table and "y" in table:
-        places = [{"xy": tuple(row)} for row in table.points(*"xyz"[: 2 + ("z" in table)]).tolist()]
-    else:
-        places = [{"vertex": Written(text)} for text in table.texts("vertex" if "vertex" in table else "id")]
-    name_column = next((column for column in ("name", "id") if column in table), None)
-    names = table.texts(name_column, blank="") if name_column else [""] * len(table)
+    with about(path):
+        ways = [way for way in _WAYS if all(role in table for role in way)]
+        way = next((way for way in ways if any(is_named(role, table.heading(role)) for role in way)), ways[0])
+        others = table.others()
+        places = _places(table, way, others, locator)
+        name_role = next((role for role in ("name", "id") if role in table), None)
+        used = {*way, name_role, "level", *"z" * (way == ("x", "y"))}
+        if unused := [role for role in _COLUMNS if role in table and role not in used]:
+            others |= {table.heading(role): table.values(role) for role in unused}
+            note("ignored", [table.heading(role) for role in unused])
+    names = table.texts(name_role, blank="") if name_role else [""] * len(table)
     levels = table.numbers("level", blank=1).tolist() if "level" in table else [1] * len(table)
+    columns = {
+        heading: values.tolist() if isinstance(values, np.ndarray) else values for heading, values in others.items()
+    }
     return [
-        (f"{table.place(row)}: ", Site(name=names[row] or None, level=levels[row], **places[row]))
+        (
+            f"{table.place(row)}: ",
+            Site(
+                name=names[row] or None,
+                level=levels[row],
+                attributes={heading: _plain(values[row]) for heading, values in columns.items()},
+                **places[row],
+            ),
+        )
         for row in range(len(table))
     ]
 
 
-def read_pairs(path: Path) -> list[tuple[str, tuple[Any, ...]]]:
-    """Each ``(origin, destination, weight, stretch)`` of a table, with its place in the file."""
-    table = read_table(path, _PAIR_COLUMNS, needs=[("origin", "destination")], headless=[("origin", "destination")])
-    if not len(table):
-        raise InputError(f"{path}: the table has a header but no pairs")
-    columns: list[list[Any]] = [list(map(Written, table.texts(end))) for end in ("origin", "destination")]
-    for name in ("weight", "stretch"):
-        values = table.numbers(name, blank=math.nan).tolist() if name in table else [math.nan] * len(table)
-        columns.append([None if math.isnan(value) else value for value in values])
-    return [(f"{table.place(index)}: ", row) for index, row in enumerate(zip(*columns, strict=True))]
+def _places(table: Table, way: tuple[str, ...], others: dict[str, Any], locator: Locator) -> list[dict[str, Any]]:
+    if way == ("lon", "lat"):
+        return [{"lon_lat": tuple(row)} for row in table.points(*way).tolist()]
+    if way == ("x", "y"):
+        return [{"xy": tuple(row)} for row in table.points(*"xyz"[: 2 + ("z" in table)]).tolist()]
+    if way == ("geometry",):
+        return _points(table, table.heading("geometry"), table.texts("geometry"))
+    if way == ("id",) and locator.network.has_coordinates:
+        for heading, cells in others.items():
+            if isinstance(cells[0], str) and _POINT.fullmatch(cells[0]):
+                note("columns", {"geometry": heading})
+                return _points(table, heading, others.pop(heading))
+        with prefixed(f"{table.path}: "):
+            _doubt_the_id(table, others, locator)
+    return [{"vertex": Written(text)} for text in table.texts(way[0])]
+
+
+def _points(table: Table, heading: str, cells: list[str]) -> list[dict[str, Any]]:
+    places = []
+    for row, cell in enumerate(cells):
+        if (point := _POINT.fullmatch(cell)) is None:
+            raise InputError(
+                f"{table.place(row)}, column {heading!r}: {cell[:40]!r} is not a point, such as POINT (5 25)"
+            )
+        values = tuple(map(float, point[3].split()))[: 2 if (point[2] or "").upper() == "M" else 3]
+        places.append({"xy": values, "crs": point[1] and f"EPSG:{point[1]}"})
+    return places
+
+
+def _doubt_the_id(table: Table, others: dict[str, Any], locator: Locator) -> None:
+    """An id is as likely to number the rows as to name a vertex, so it is the last resort."""
+    for way in _WAYS[1:3]:
+        refuse_if_ambiguous(table.header, _COLUMNS, way)
+    columns = {table.heading(role): table.values(role) for role in ("x", "y", "lon", "lat") if role in table} | others
+    numbers = {heading: values for heading, values in columns.items() if isinstance(values, np.ndarray)}
+    texts = {heading: next(filter(None, values), "") for heading, values in columns.items() if heading not in numbers}
+    axes = [
+        *numbers,
+        *(heading for heading, cell in texts.items() if looks_like_angle(cell) or re.fullmatch(_NUMBER, cell)),
+    ]
+    packed = [
+        heading
+        for heading, cell in texts.items()
+        if _TWO_NUMBERS.search(cell) or re.fullmatch(r"0[01][0-9A-F]{40,}", cell, re.I)
+    ]
+    as_vertices, id_heading = f"`column={{'vertex': {table.heading('id')!r}}}`", table.heading("id")
+    for first, second in itertools.permutations(list(numbers)[:_ROWS_SAMPLED], 2):
+        points = np.column_stack([numbers[first], numbers[second]])[:_ROWS_SAMPLED]
+        if roles := locator.roles_that_fit(points):
+            choice = dict(zip(roles, (first, second), strict=True))
+            raise InputError(
+                f"{first!r} and {second!r} may be coordinates: add `column={choice!r}`; "
+                f"or if {id_heading!r} names vertices, {as_vertices}"
+            )
+    if len(axes) < 2 and not packed:
+        note("place", f"{id_heading!r} is taken to name vertices")
+        return
+    doubt = (
+        f"{' and '.join(map(repr, packed or axes[:2]))} may hold coordinates: give them in two columns and "
+        f"name those, as in `column={{'x': 'HEADING', 'y': 'HEADING'}}`; "
+        f"or if {id_heading!r} names vertices, add {as_vertices}"
+    )
+    if locator.network.grid is not None:  # Any small number is a cell, so a mistake would never show.
+        raise InputError(doubt)
+    note("place", f"{id_heading!r} is taken to name vertices, but {doubt}", warn=True)
+
+
+def _plain(value: Any) -> Any:
+    return (
+        int(value)
+        if isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+        else None
+        if value == ""
+        else value
+    )

@@ -12,12 +12,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from spanwise._model.problem import Pairs, Site, Terminal
+from spanwise._model.problem import Pairs
+from spanwise._model.sites import Site, Terminal
 from spanwise._networks.network import Network
 from spanwise._plugins.registry import Registry
 from spanwise._reading.locating import Locator
+from spanwise._reading.pair_tables import read_pairs
 from spanwise._reading.reading import read_site_file
-from spanwise._reading.site_tables import Written, read_pairs
+from spanwise._reading.written import Written
 from spanwise._support.arrays import frozen
 from spanwise._support.errors import InputError, prefixed
 
@@ -37,7 +39,7 @@ def place_sites(
     for item in items:
         is_file = isinstance(item, os.PathLike)
         found = (
-            read_site_file(Path(item), layer, registry)
+            read_site_file(Path(item), layer, registry, locator)
             if is_file
             else [("", item if isinstance(item, Site) else Site(item))]
         )
@@ -86,10 +88,11 @@ def _place(locator: Locator, site: Site, where: str) -> Terminal:
         if not (isinstance(site.level, Real) and 1 <= site.level < 2**31 and site.level % 1 == 0):
             raise InputError(f"a level is a whole number from 1, not {site.level!r}")
         if point is None:
-            vertex = named_vertex(network, site.vertex)
+            vertex, place = named_vertex(network, site.vertex), None
         else:
-            vertex, moved = locator.locate(site)
-    return Terminal(vertex, site.name or _own_name(network, vertex), int(site.level), moved)
+            vertex, moved, place = locator.locate(site)
+    name = site.name or _own_name(network, vertex)
+    return Terminal(vertex, name, int(site.level), moved, place=place, attributes=site.attributes)
 
 
 def named_vertex(network: Network, name: Any) -> int:

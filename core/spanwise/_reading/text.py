@@ -6,7 +6,6 @@ import bz2
 import codecs
 import gzip
 import io
-import logging
 import lzma
 import re
 import zlib
@@ -17,8 +16,7 @@ from typing import IO, Any
 
 from spanwise._support.errors import InputError
 from spanwise._support.memory import require_memory
-
-logger = logging.getLogger("spanwise")
+from spanwise._support.notes import about, note
 
 # UTF-32 first: its little-endian mark starts like that of UTF-16.
 _MARKS = (
@@ -28,7 +26,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma, b"BZh91AY": bz2}
+_COMPRESSIONS: dict[bytes, Any] = {
+    b"\x1f\x8b": gzip,
+    b"\xfd7zXZ": lzma,
+    **{b"BZh%d1AY" % size: bz2 for size in range(1, 10)},
+}
 _MEMORY_PER_BYTE = 12  # What parsing takes, at the least.
 _PIECE_BYTES = 1 << 24
 _HEAD_BYTES = 8192
@@ -146,9 +148,14 @@ def _decode(data: bytes, path: Path, has_names: bool) -> str:
     strays = len(_STRAY_BYTE.findall(escaped))
     high_bytes = len(data) - len(data.decode("ascii", errors="ignore"))
     if 3 * strays <= high_bytes:  # UTF-8 into which something else was pasted.
-        logger.warning("%s, line %d: bytes that are not UTF-8 are read as Windows-1252", path, line)
+        _note_encoding(path, f"from line {line}, bytes that are not UTF-8 are read as Windows-1252")
         return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), escaped)
     if has_names and 3 * sum(map(len, _OTHER_SCRIPT.findall(data))) > high_bytes:
         raise InputError(f"{path}, line {line}: the encoding is neither Unicode nor Windows-1252: save it as UTF-8")
-    logger.warning("%s is not UTF-8, so it is read as Windows-1252: if names look wrong, save it as UTF-8", path)
+    _note_encoding(path, "it is not UTF-8, so it is read as Windows-1252: if names look wrong, save it as UTF-8")
     return data.decode("cp1252", errors="replace")
+
+
+def _note_encoding(path: Path, doubt: str) -> None:
+    with about(path):
+        note("encoding", doubt, warn=True)

@@ -32,9 +32,14 @@ def is_geographic(crs: str | None) -> bool:
         return False
     if crs.upper() == LON_LAT or re.match(r"\s*GEOGC(S|RS)\[", crs):
         return True
+    return bool(parsed(crs).is_geographic)
+
+
+@functools.lru_cache(maxsize=32)
+def parsed(crs: str) -> Any:
     pyproj = require("pyproj", "Reading a coordinate reference system")
     try:
-        return bool(pyproj.CRS(crs).is_geographic)
+        return pyproj.CRS(crs)
     except pyproj.exceptions.CRSError as error:
         raise InputError(f"{crs[:60]!r} is not a coordinate reference system, such as EPSG:4326") from error
 
@@ -80,23 +85,30 @@ def metres_per_degree(latitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.radians(east), np.radians(north)
 
 
-def ground_lengths(line: np.ndarray, crs: str | None) -> np.ndarray:
-    """Measure a line.
+def name_of(crs: str) -> str:
+    """Something short to call a system by."""
+    named = re.match(r'\s*[A-Z_]+\[(?:SOURCECRS\[\s*[A-Z]+\[)?"([^"]+)"', crs)
+    return named[1] if named else crs if len(crs) <= 60 else crs[:57] + "..."
+
+
+def unwrapped(longitudes: np.ndarray) -> np.ndarray:
+    """Move longitudes by whole turns so that they lie together, as those on both sides of 180 degrees do not.
 
     Parameters
     ----------
-    line : ndarray
-        Rows of ``x, y``.
-    crs : str or None
-        Their reference system.
+    longitudes : ndarray
+        In degrees.
 
     Returns
     -------
     ndarray
-        The length of each segment: in metres if they are degrees, and otherwise in their own units.
+        The same places, within the narrowest range that holds them.
     """
-    steps = np.diff(line[:, :2], axis=0)
-    if is_geographic(crs):
-        steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
-        steps *= np.column_stack(metres_per_degree((line[1:, 1] + line[:-1, 1]) / 2))
-    return np.hypot(*steps.T)
+    if len(longitudes) < 2 or np.ptp(longitudes) <= 180:
+        return longitudes
+    around = np.sort(longitudes % 360)
+    gaps = np.diff(around, append=around[0] + 360)
+    if gaps.max() <= 360 - np.ptp(longitudes) + 1e-9:
+        return longitudes
+    west = around[(gaps.argmax() + 1) % len(around)]
+    return longitudes - 360 * np.floor((longitudes - west + 1e-9) / 360)

@@ -9,6 +9,7 @@ from matplotlib import colors, patheffects, ticker, transforms
 from matplotlib.collections import LineCollection
 
 from spanwise import Network, PointCloud, Result, is_geographic
+from spanwise.tables import for_people
 from spanwise_plugins.formats.drawing_3d import draw_in_space
 from spanwise_plugins.formats.geometry import is_read_downward, outline, y_scale
 from spanwise_plugins.formats.shading import shade
@@ -57,7 +58,10 @@ def draw_map(figure: Any, result: Result, label: str | None = None) -> None:
 
 
 def _title(result: Result, label: str) -> str:
-    title = f"{label}: {len(result.chains.sources):,} links, weight {result.weight:,.10g}"
+    if not label:  # An input alone.
+        network, sites = result.network, len(result.problem.sites or ())
+        return f"{network.vertex_count:,} vertices, {network.edge_count:,} edges and {sites:,} sites"
+    title = f"{label}: {len(result.chains.sources):,} links, weight {for_people(result.weight)}"
     return f"{title}\n{result.guarantee} (checked)" if result.verified else title
 
 

@@ -16,7 +16,7 @@ def need_coordinates(network: Network) -> None:
 
 def site_columns(result: Result) -> tuple[dict[str, list[Any]], np.ndarray]:
     """One row for each site, and its point."""
-    sites = list(dict.fromkeys(result.problem.sites or ()))
+    sites = list({(site, str(site.attributes)): site for site in result.problem.sites or ()}.values())
     vertices = np.array([site.vertex for site in sites], np.int64)
     columns: dict[str, list[Any]] = {
         "name": [site.name for site in sites],
@@ -24,6 +24,11 @@ def site_columns(result: Result) -> tuple[dict[str, list[Any]], np.ndarray]:
         "level": [site.level for site in sites],
         "moved": [site.moved for site in sites],
     }
+    for heading in dict.fromkeys(heading for site in sites for heading in site.attributes):
+        name = heading
+        while name.casefold() in map(str.casefold, columns):
+            name = f"input_{name}"
+        columns[name] = [site.attributes.get(heading) for site in sites]
     return columns, result.network.coordinates(vertices)
 
 

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from spanwise import Comparison, Network, Result, require, save_figure
+from spanwise import Comparison, Network, Problem, Result, require, save_figure
 from spanwise_plugins.formats.geometry import need_coordinates
 
 
@@ -25,6 +26,9 @@ class MapWriter:
 
     def write(self, result: Result, path: Path) -> None:
         _draw({None: result}, 11, path)
+
+    def write_problem(self, problem: Problem, path: Path) -> None:
+        _draw({None: Result(problem=problem, edges=np.zeros(0, np.int64), method="")}, 11, path)
 
     def write_comparison(self, comparison: Comparison, path: Path) -> None:
         _draw(dict(comparison.results.items()), 7, path)

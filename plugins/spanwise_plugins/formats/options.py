@@ -32,3 +32,10 @@ def unweighted_option() -> Any:
 
 def coordinates_option() -> Any:
     return option(None, help="A file with the coordinates of the vertices.", is_path=True)
+
+
+def lengths_option() -> Any:
+    """Annotate it ``Literal["ground", "map"] | None``."""
+    return option(
+        None, help="Measure in metres on the ground, or in the map's units.  [default: ground for degrees and Mercator]"
+    )

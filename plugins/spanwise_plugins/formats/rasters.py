@@ -31,16 +31,9 @@ class _RasterReader:
     neighbours: int | None = neighbours_option()
 
     def _raster(self, path: Path, costs: np.ndarray, transform: Sequence[float] | None, crs: str | None) -> Raster:
-        raster = Raster(
+        return Raster(
             costs, transform=transform, crs=self.crs or crs, nodata=self.nodata, neighbours=self.neighbours or 8
         )
-        if (
-            raster.crs is None
-            and (np.abs(raster.grid.corners()) <= (180, 90)).all()
-            and abs(raster.grid.transform[0]) < 0.1
-        ):
-            logger.warning("%s has no CRS, so lengths are in its own units: if degrees, add `crs='EPSG:4326'`", path)
-        return raster
 
 
 @attrs.frozen

@@ -79,7 +79,7 @@ def test_a_site_leaves_nodata_only_within_the_distance_given():
     costs[:, :4] = np.nan
     raster, site = Raster(costs, **PLACE), Site(lon_lat=(10.025, 49.955), name="Pier")
     for snap in (None, 1000):
-        with pytest.raises(InputError, match="'Pier': its cell is nodata.*move 1,43.* with snap="):
+        with pytest.raises(InputError, match="'Pier': its cell is nodata.*with snap=1436"):
             as_problem(raster, [site], snap=snap)
     (placed,) = as_problem(raster, [site], snap=1500).sites
     assert placed.vertex == 40 and placed.moved == pytest.approx(1435, abs=1)

@@ -1,0 +1,168 @@
+"""How an input was read, in words and as plain data."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from spanwise._networks.network import Network
+from spanwise._networks.raster import Raster
+from spanwise._support.crs import name_of
+from spanwise._support.figures import for_people
+from spanwise._support.ground import measure_for, unit_of
+from spanwise._support.keys import Key
+from spanwise._support.plain import plain
+from spanwise._support.spelling import as_keywords
+
+if TYPE_CHECKING:
+    from spanwise._model.problem import Problem
+
+_PIECES = Key[dict[str, int]]("how the network falls apart", ignores_prices=True)
+_MOST_LISTED = 12
+
+
+def report(problem: Problem) -> dict[str, Any]:
+    network, files = problem.network, dict[str, dict[str, Any]]()
+    for note in (note for note in problem.reading if not note.is_warning):
+        topics = files.setdefault(note.file, {})
+        known = topics.get(note.topic)
+        topics[note.topic] = note.value if known is None else _together(known, note.value)
+    return plain(
+        {
+            "format": next((note.value for note in problem.reading if note.topic == "format"), None),
+            "crs": network.crs,
+            "unit": network.crs and unit_of(network.crs)[0],
+            "lengths": network.lengths,
+            "directed": network.directed,
+            **problem.remember(_PIECES, lambda: _pieces(problem)),
+            "sites": None if problem.sites is None else len(problem.sites),
+            "sites_moved": sum(site.moved > 0 for site in problem.sites or ()),
+            "pairs": problem.pairs and len(problem.pairs.origins),
+            "files": files,
+            "warnings": [as_keywords(_warning(note)) for note in problem.reading if note.is_warning],
+        }
+    )
+
+
+def in_brief(problem: Problem) -> str:
+    """A line on the network, and one on the columns if any were chosen."""
+    facts, network = report(problem), problem.network
+    parts = [facts["format"], _system(network), "directed" if network.directed else "undirected"]
+    parts += [_count(facts["barriers"], "barrier cell")] * bool(facts["barriers"]) + [_count(facts["pieces"], "piece")]
+    parts += [_count(len(facts["warnings"]), "warning")] * bool(facts["warnings"])
+    chosen = [
+        f"{file or 'input'}: {_columns(topics['columns'])}"
+        + f" (not {_text(topics.get('ignored'))})" * ("ignored" in topics)
+        for file, topics in facts["files"].items()
+        if "columns" in topics
+    ]
+    return "\n".join(filter(None, [", ".join(filter(None, parts)), "; ".join(chosen)]))
+
+
+def summary(problem: Problem) -> str:
+    facts, network = report(problem), problem.network
+    rows = {
+        "system": _system(network) or "no coordinates",
+        "direction": "directed" if network.directed else "undirected",
+    }
+    if network.grid is not None:
+        a, b, _, d, e, _ = network.grid.transform
+        sides = " by ".join(for_people(float(side)) for side in (np.hypot(a, d), np.hypot(b, e)))
+        rows["grid"] = f"{network.grid.width:,} columns and {network.grid.height:,} rows of {sides}"
+    if isinstance(network, Raster):
+        rows["barriers"] = _count(facts["barriers"], "cell")
+    if len(weights := network.sample_weights()):
+        rows["weights"] = (
+            f"about {for_people(weights.min())} to {for_people(weights.max())}, median {for_people(np.median(weights))}"
+        )
+    rows["pieces"] = f"{facts['pieces']:,}" + f", the largest of {facts['largest_piece']:,} vertices" * (
+        facts["pieces"] > 1
+    )
+    rows["sites"] = "none, so every vertex is a terminal" if problem.sites is None else _sites(problem, facts)
+    if problem.pairs is not None:
+        rows["pairs"] = f"{facts['pairs']:,}, of total demand {for_people(problem.pairs.weights.sum())}"
+    if problem.root is not None:
+        rows["root"] = problem.describe(problem.root)
+    for file, topics in facts["files"].items():
+        texts = {topic: _columns(value) if topic == "columns" else _text(value) for topic, value in topics.items()}
+        rows[file or "input"] = "\n".join(f"{topic}: {text}" for topic, text in texts.items())
+    if warnings := [_warning(note) for note in problem.reading if note.is_warning]:
+        rows["warnings"] = "\n".join(warnings)
+    return aligned(f"{network.vertex_count:,} vertices and {network.edge_count:,} edges", rows)
+
+
+def aligned(title: str, rows: dict[str, str]) -> str:
+    width = max(map(len, rows))
+    lines = (
+        f"  {'' if index else name:<{width}}  {line}"
+        for name, text in rows.items()
+        for index, line in enumerate(text.splitlines())
+    )
+    return "\n".join([title, *lines])
+
+
+def moved_sites(problem: Problem) -> str | None:
+    if not (moved := [site for site in problem.sites or () if site.moved]):
+        return None
+    farthest, crs = max(moved, key=lambda site: site.moved), problem.network.crs
+    is_metres = crs is not None and (unit_of(crs)[1] == 1 or measure_for(crs, problem.network.lengths) == "ground")
+    return f"{len(moved):,} moved onto the network, at most {farthest.moved:,.5g}{' m' * is_metres} ({farthest.name})"
+
+
+def _sites(problem: Problem, facts: dict[str, Any]) -> str:
+    text = f"{facts['sites']:,} on {len(problem.terminals):,} vertices"
+    apart = f", in {facts['pieces_with_sites']:,} pieces that no route joins" * (facts["pieces_with_sites"] > 1)
+    return "\n".join(filter(None, [text + apart, moved_sites(problem)]))
+
+
+def _pieces(problem: Problem) -> dict[str, int]:
+    labels = problem.network.components()
+    sizes = np.bincount(
+        labels[labels >= 0] if isinstance(problem.network, Raster) else np.unique(labels, return_inverse=True)[1]
+    )
+    return {
+        "barriers": len(labels) - int(sizes.sum()),
+        "pieces": int(np.count_nonzero(sizes)),
+        "largest_piece": int(sizes.max(initial=0)),
+        "pieces_with_sites": len(np.unique(labels[problem.terminals])) if problem.sites else 0,
+    }
+
+
+def _system(network: Network) -> str | None:
+    if not network.has_coordinates:
+        return None
+    if network.crs is None:
+        return "no CRS"
+    unit = unit_of(network.crs)[0]
+    lengths = {"ground": "lengths in metres on the ground", "map": f"lengths on the map, by the {unit}", None: unit}
+    return f"{name_of(network.crs)} ({lengths[network.lengths]})"
+
+
+def _warning(note: Any) -> str:
+    return f"{note.file}: " * bool(note.file) + str(note.value)
+
+
+def _together(known: Any, more: Any) -> Any:
+    if isinstance(known, dict) and isinstance(more, dict):
+        return known | more
+    return [item for value in (known, more) for item in (value if isinstance(value, list) else [value])]
+
+
+def _columns(chosen: Any) -> str:
+    if not isinstance(chosen, dict):
+        return _text(chosen)
+    return ", ".join(role if role == heading.casefold() else f"{role}={heading}" for role, heading in chosen.items())
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return _text([f"{name} {_text(item)}" for name, item in value.items()])
+    if isinstance(value, list):
+        more = f" and {len(value) - _MOST_LISTED:,} more" * (len(value) > _MOST_LISTED)
+        return ", ".join(map(_text, value[:_MOST_LISTED])) + more
+    return for_people(value) if isinstance(value, float) else f"{value:,}" if type(value) is int else str(value)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
