@@ -13,7 +13,7 @@ from spanwise_plugins.formats.map_image import MapWriter
 from spanwise_plugins.formats.matrix_market import MatrixMarketReader
 from spanwise_plugins.formats.page import PageWriter
 from spanwise_plugins.formats.points import PointTableReader, SwcReader, SwcWriter
-from spanwise_plugins.formats.rasters import AsciiGridReader, GeoTiffReader, NumpyReader
+from spanwise_plugins.formats.rasters import RASTER_READERS
 from spanwise_plugins.formats.simccs.candidates import CandidateReader, CandidateWriter
 from spanwise_plugins.formats.simccs.dataset import SimccsReader
 from spanwise_plugins.formats.simccs.sites import SimccsSiteReader
@@ -23,7 +23,7 @@ from spanwise_plugins.formats.stp import StpReader
 @hookimpl
 def spanwise_readers() -> list[type[Reader]]:
     return [
-        AsciiGridReader, GeoTiffReader, NumpyReader, SimccsReader, CandidateReader, PointTableReader, SwcReader,
+        *RASTER_READERS, SimccsReader, CandidateReader, PointTableReader, SwcReader,
         EdgeTableReader, DimacsReader, StpReader, MatrixMarketReader, GraphmlReader, GtReader, LineLayerReader,
     ]  # fmt: skip
 

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from spanwise import InputError, Raster, option, require, require_memory
+from spanwise import InputError, Raster, Reader, option, require, require_memory
 from spanwise.tables import read_text
 from spanwise_plugins.formats.grid_header import GridHeader, parse_floats
 from spanwise_plugins.formats.options import crs_option, neighbours_option
@@ -121,6 +121,9 @@ class NumpyReader(_RasterReader):
         except (ValueError, EOFError, TypeError, SyntaxError, OverflowError, tokenize.TokenError) as error:
             raise InputError(f"not a whole NumPy array of numbers: {error}") from error
         return self._raster(path, costs, None, None)
+
+
+RASTER_READERS: list[type[Reader]] = [AsciiGridReader, GeoTiffReader, NumpyReader]
 
 
 def _refuse_foreign_sidecars(path: Path) -> None:

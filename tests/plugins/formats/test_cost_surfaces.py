@@ -111,7 +111,7 @@ def test_a_geotiff_places_lon_lat_sites_and_its_outputs_land_on_them(geotiff, tm
 def test_an_empty_result_can_be_written_in_every_format(geotiff, tmp_path):
     paths = [tmp_path / f"o.{extension}" for extension in ("csv", "geojson", "gpkg", "png")]
     sparsify(geotiff, "gss", [3]).write(*paths)
-    assert paths[0].read_text() == "source,target,weight\n" and all(path.stat().st_size for path in paths)
+    assert paths[0].read_text() == "source,target,weight,length_m\n" and all(path.stat().st_size for path in paths)
     with pytest.raises(InputError, match="coordinates"):
         sparsify(([0], [1]), "gss").write(paths[1])
 
