@@ -65,7 +65,7 @@ def test_commands_run(page, cli, write, tmp_path):
     cli("run", "gss", "costs.tif", "--terminals", "sites.csv", "-o", "links.csv")
     commands = [line.split()[1:] for line in "".join(blocks(page, "sh")).splitlines() if line.startswith("spanwise ")]
     commands += [["pipeline", write("job.toml", text)] for text in blocks(page, "toml") if text.startswith("version")]
-    assert all("checked" in cli(*command).stdout for command in commands)
+    assert all(("pieces" if command[0] == "inspect" else "checked") in cli(*command).stdout for command in commands)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ with an underscore may change.
 
 import logging as _logging
 
-from spanwise import methods, tolerances
+from spanwise import methods, tables, tolerances
 from spanwise._archive.archive import load
 from spanwise._compose.api import evaluate, sparsify, sparsify_levels
 from spanwise._compose.by_level import ByLevel
@@ -128,6 +128,7 @@ __all__ = [
     "sparsify",
     "sparsify_levels",
     "sweep",
+    "tables",
     "tolerances",
     "trench_lengths",
     "unwrapped",
