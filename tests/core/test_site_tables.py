@@ -158,3 +158,12 @@ def test_numbers_beside_pairs_are_not_dropped_silently(write, caplog):
 def test_a_faulty_matrix(write, table, message):
     with pytest.raises(InputError, match=message):
         trips_of(write("p.csv", table))
+
+
+def test_a_blank_demand_is_mentioned(write, caplog):
+    assert trips_of(write("p.csv", "from,to,trips\nA,C,7\nB,A,")) == {"AC": 7, "BA": 1} and "1 pairs" in caplog.text
+
+
+def test_accents_match_however_they_are_encoded(write):
+    problem = as_problem((["K\u00f6ln"], ["Bonn"]), pairs=write("p.csv", "from,to\nKo\u0308ln,Bonn"))
+    assert problem.terminals.tolist() == [0, 1]

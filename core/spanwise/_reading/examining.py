@@ -7,6 +7,7 @@ import numpy as np
 from spanwise._networks.edge_list import EdgeList
 from spanwise._networks.network import Network
 from spanwise._networks.point_cloud import PointCloud
+from spanwise._reading.written import folded
 from spanwise._support.crs import LON_LAT, is_geographic, name_of
 from spanwise._support.errors import InputError, MissingExtraError
 from spanwise._support.ground import degrees_per_unit, distortion
@@ -107,7 +108,7 @@ def _examine_names(network: EdgeList) -> None:
     alike = [
         (first, name)
         for name in names.tolist()
-        if isinstance(name, str) and (first := firsts.setdefault("".join(name.split()).casefold(), name)) != name
+        if isinstance(name, str) and (first := firsts.setdefault(folded(name), name)) != name
     ]
     if alike:
         examples = ", ".join(f"{one!r} and {other!r}" for one, other in alike[:_MOST_EXAMPLES])

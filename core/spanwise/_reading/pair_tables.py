@@ -12,8 +12,8 @@ from spanwise._reading.headings import words_of
 from spanwise._reading.numbers import NumberError, parse_numbers
 from spanwise._reading.table import Table
 from spanwise._reading.table_file import TableFile, first_rows
-from spanwise._reading.written import Written
-from spanwise._support.errors import InputError
+from spanwise._reading.written import Written, folded
+from spanwise._support.errors import InputError, message_of
 from spanwise._support.notes import about, current_record, note
 
 Rows = list[tuple[str, tuple[Any, ...]]]
@@ -49,7 +49,8 @@ def read_pairs(path: Path) -> Rows:
         columns = _COLUMNS | {"demand": (*record.headings.get("weight", ()), *_COLUMNS["demand"])}
         table = file.table(columns, [_ENDS], headless=[_ENDS, (*_ENDS, "demand")])
         if table is None:
-            raise file.no_header(_COLUMNS, [_ENDS])
+            fault = message_of(file.no_header(_COLUMNS, [_ENDS]))
+            raise InputError(f"{fault}. A matrix needs the same names along its first row and down its first column")
         if "demand" in table:
             record.found.add(("weight", table.heading("demand")))
         return _listed(table)
@@ -72,6 +73,8 @@ def _listed(table: Table) -> Rows:
             f"add `column={{'demand': {numeric[0]!r}}}`",
             warn=True,
         )
+    if "demand" in table and (blank := table.texts("demand", blank="").count("")):
+        note("demand", f"{blank:,} pairs have no {table.heading('demand')!r}, and count as 1", warn=True)
     columns: list[list[Any]] = [list(map(Written, table.texts(end))) for end in _ENDS]
     for name in ("demand", "stretch"):
         values = table.numbers(name, blank=math.nan).tolist() if name in table else [math.nan] * len(table)
@@ -95,15 +98,11 @@ def _matrix(file: TableFile) -> Rows | None:
         for at, (_, header) in enumerate(start[:-1]):
             # R writes no cell above the names of the rows.
             names = [cell.strip() for cell in header[len(header) >= len(start[at + 1][1]) :]]
-            below = {row[0].strip() for _, row in start[at + 1 :] if row[0].strip().casefold() not in _MARGINS}
+            below = {folded(row[0]) for _, row in start[at + 1 :] if row[0].strip().casefold() not in _MARGINS}
             corner = header[0].strip() if len(names) < len(header) else ""
             is_labelled = len(set(names)) == len(names) > 1 and not _is_numeric([corner])
-            if (
-                is_labelled
-                and len(below) > 1
-                and below <= set(names)
-                and (len(names) > 2 or not corner or below == set(names))
-            ):
+            above = set(map(folded, names))
+            if is_labelled and len(below) > 1 and below <= above and (len(names) > 2 or not corner or below == above):
                 return _trips(file.path, names, [*start[at + 1 :], *records], delimiter)
     return None
 

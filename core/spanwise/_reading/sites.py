@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -100,23 +102,22 @@ def named_vertex(network: Network, name: Any) -> int:
     if not isinstance(name, Written):
         return network.vertex(int(name) if type(name).__name__ == "Vertex" else name)
     text, number = str(name), name.as_integer()
-    try:
-        return network.vertex(text)
-    except InputError:
-        if number is None:
-            raise
-    return network.vertex(number)
+    spellings = dict.fromkeys([text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD"))])
+    for spelling in spellings:
+        with suppress(InputError):
+            return network.vertex(spelling)
+    return network.vertex(text if number is None else number)
 
 
 def _vertices_by_site_name(sites: tuple[Terminal, ...]) -> dict[str, set[int]]:
     by_name: dict[str, set[int]] = {}
     for site in sites:
-        by_name.setdefault(site.name, set()).add(site.vertex)
+        by_name.setdefault(unicodedata.normalize("NFC", site.name), set()).add(site.vertex)
     return by_name
 
 
 def _site_or_vertex(network: Network, by_name: dict[str, set[int]], name: Any) -> int:
-    vertices = by_name.get(name, set()) if isinstance(name, str) else set()
+    vertices = by_name.get(unicodedata.normalize("NFC", name), set()) if isinstance(name, str) else set()
     if len(vertices) > 1:
         raise InputError(f"{len(vertices)} sites are called {str(name)!r}: give each its own name")
     return next(iter(vertices)) if vertices else named_vertex(network, name)
