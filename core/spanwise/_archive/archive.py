@@ -14,6 +14,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
+from spanwise._archive.version_1 import RasterOfVersion1
 from spanwise._engine.answers import check_result, read_edges
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.levels import Levels
@@ -38,7 +39,7 @@ _MANIFEST = "spanwise.json"
 _RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (EdgeList, Raster, PointCloud, Grid, Terminal, Pairs, Chains, Levels, Guarantee, Evaluation, Note)
-}
+} | {RasterOfVersion1.__name__: RasterOfVersion1}
 
 
 def load(path: str | os.PathLike[str]) -> Result:
@@ -65,7 +66,8 @@ def load(path: str | os.PathLike[str]) -> Result:
             manifest = json.loads(archive.read(_MANIFEST))
             if manifest["format"] != "spanwise-result" or manifest["version"] not in range(1, ARCHIVE_VERSION + 1):
                 raise InputError(f"it is of version {manifest['version']}, which needs a later release of Spanwise")
-            return _checked(_decode(manifest["result"], archive), Path(path))
+            records = _RECORDS | {"Raster": RasterOfVersion1} if manifest["version"] == 1 else _RECORDS
+            return _checked(_decode(manifest["result"], archive, records), Path(path))
     except InputError as error:
         raise InputError(f"{path}: {message_of(error)}") from None
     except OSError as error:
@@ -138,17 +140,17 @@ def _encode(value: Any, arrays: list[np.ndarray]) -> Any:
     raise InputError(f"a saved result holds only numbers, text and collections of them, not {value!r:.60}")
 
 
-def _decode(value: Any, archive: zipfile.ZipFile) -> Any:
+def _decode(value: Any, archive: zipfile.ZipFile, records: dict[str, Any]) -> Any:
     if isinstance(value, list):
-        return [_decode(item, archive) for item in value]
+        return [_decode(item, archive, records) for item in value]
     if not isinstance(value, dict):
         return value
     ((kind, content),) = value.items()
     if kind == "array":
         return _read_array(archive.read(f"{content}.npy"))
-    content = _decode(content, archive)
-    if kind in _RECORDS:
-        return _RECORDS[kind](**content)
+    content = _decode(content, archive, records)
+    if kind in records:
+        return records[kind](**content)
     if kind == "objects":
         return np.fromiter(content, object, len(content))
     return {"float": float, "dict": dict, "tuple": tuple}[kind](content)

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spanwise._networks import step_lengths
+from spanwise._networks.cell_costs import cell_costs
 from spanwise._networks.grid import Grid
 from spanwise._networks.network import MOST_WEIGHT, Network
-from spanwise._support.crs import is_geographic, metres_per_degree
+from spanwise._support.crs import is_geographic
 from spanwise._support.errors import InputError
+from spanwise._support.ground import Measure, measure_for, unit_of
 from spanwise._support.memory import require_memory
+from spanwise._support.notes import note
 
 if TYPE_CHECKING:
     from spanwise.kernels import Lattice
@@ -31,8 +36,9 @@ _MOST_EDGE_SLOTS = 2**31 - 1
 class Raster(Network):
     """A grid of costs per unit of length, each cell joined to its neighbours.
 
-    A step costs the mean of its two cells times its ground length. No diagonal step passes between two barriers, and no
-    knight's move over one.
+    A step costs its length times the mean of its two cells, and a knight's move times the mean of those and the two
+    that it crosses. No diagonal step passes between two barriers, and no knight's move over one. On a map that goes
+    round the globe, the last column is joined to the first.
 
     Parameters
     ----------
@@ -41,11 +47,16 @@ class Raster(Network):
     transform : sequence of float, optional
         Where the cells lie, as for `Grid`.
     crs : str, optional
-        The reference system. Lengths are in metres if it is geographic, and otherwise in its own units.
-    nodata : float, optional
-        A further value that marks a barrier.
+        The reference system.
+    nodata : float or sequence of float, optional
+        Further values that mark barriers.
     neighbours : {4, 8, 16}
         How many cells each is joined to.
+    lengths : {"ground", "map"}, optional
+        Whether steps are measured in metres on the ground, or in the map's own units. By default, degrees and
+        Mercator projections are measured on the ground.
+    scale, offset : float
+        A value that is no barrier stands for the cost ``value * scale + offset``.
 
     Raises
     ------
@@ -61,6 +72,8 @@ class Raster(Network):
 
     grid: Grid
     has_coordinates = True
+    _pays_for_crossing: ClassVar[bool] = True
+    _leaves_the_globe = False
 
     def __init__(
         self,
@@ -68,28 +81,40 @@ class Raster(Network):
         *,
         transform: Sequence[float] | None = None,
         crs: str | None = None,
-        nodata: float | None = None,
+        nodata: float | Sequence[float] | None = None,
         neighbours: int = 8,
+        lengths: Measure | None = None,
+        scale: float = 1.0,
+        offset: float = 0.0,
     ) -> None:
         if neighbours not in _FORWARD_MOVES:
             raise InputError(f"a raster cell has 4, 8 or 16 neighbours, not {neighbours!r}")
-        surface = _surface(costs, nodata)
+        surface = cell_costs(costs, nodata, scale, offset)
         height, width = surface.shape
         self.grid = Grid(height, width) if transform is None else Grid(height, width, transform)
-        self.crs, self.lengths = crs, "ground" if is_geographic(crs) else "map"
-        self._moves = [
-            (sign * rows, sign * columns) for sign in (1, -1) for rows, columns in _FORWARD_MOVES[neighbours]
-        ]
+        self.crs = crs
+        self.lengths = self._measure(lengths)
+        self._moves = np.concatenate([_FORWARD_MOVES[neighbours], np.negative(_FORWARD_MOVES[neighbours])])
         self._half = len(self._moves) // 2
         self.vertex_count, self.edge_slots = surface.size, surface.size * self._half
         if self.edge_slots > _MOST_EDGE_SLOTS:
             raise InputError(f"a raster has at most {_MOST_EDGE_SLOTS // self._half:,} cells: resample it")
         self._cost = surface.ravel()
-        self._offset = np.array([rows * width + columns for rows, columns in self._moves])
-        self._half_length = self._ground_lengths() / 2
-        if not self._half_length.max() < MOST_WEIGHT**0.1:
+        self._offset = self._moves @ (width, 1)
+        self._crossed = np.array([_crossed_by(*move) for move in self._moves.tolist()])
+        self._crossed *= self._pays_for_crossing
+        overlap = self._seam_overlap()
+        self._wraps = overlap is not None
+        by_row, by_cell = self._step_lengths(overlap)
+        if not by_row.max() < 2 * MOST_WEIGHT**0.1:
             raise InputError(f"its cells are too large to be a map's: the transform is {self.grid.transform}")
-        self._allowed, self.edge_count = self._allowed_moves(~np.isnan(surface))
+        self._half_length, self._half_length_by_cell = by_row / 2, np.zeros((0, self._half), np.float32)
+        self._allowed = self._allowed_moves(~np.isnan(surface))
+        if by_cell is not None:
+            by_cell /= 2
+            self._half_length_by_cell = by_cell.reshape(-1, self._half)
+            self._forbid_steps_off_the_globe()
+        self.edge_count = sum(int(np.count_nonzero(self._allowed & 1 << move)) for move in range(self._half))
 
     def arguments(self) -> dict[str, Any]:
         return {
@@ -97,6 +122,7 @@ class Raster(Network):
             "transform": self.grid.transform,
             "crs": self.crs,
             "neighbours": 2 * self._half,
+            "lengths": self.lengths,
         }
 
     def edges(self) -> np.ndarray:
@@ -108,12 +134,18 @@ class Raster(Network):
 
     def ends(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         cells, moves = np.divmod(edges, self._half)
-        return cells, cells + self._offset[moves]
+        return cells, self._moved(cells, self._moves[moves]) if self._wraps else cells + self._offset[moves]
 
     def weights(self, edges: np.ndarray) -> np.ndarray:
         sources, targets = self.ends(edges)
-        half_lengths = self._half_length[sources // self.grid.width, edges % self._half]
-        return (self._cost[sources] + self._cost[targets]) * half_lengths
+        moves, costs = edges % self._half, self._cost[sources] + self._cost[targets]
+        if self._crossed.any():
+            knights = np.flatnonzero(self._crossed.any(axis=(1, 2))[moves])
+            one, other = (self._moved(sources[knights], self._crossed[moves[knights], side]) for side in (0, 1))
+            costs[knights] = (costs[knights] + (self._cost[one] + self._cost[other])) / 2
+        if len(self._half_length_by_cell):
+            return costs * self._half_length_by_cell[sources, moves]
+        return costs * self._half_length[sources // self.grid.width, moves]
 
     def coordinates(self, vertices: np.ndarray) -> np.ndarray:
         return self.grid.centres(vertices)
@@ -161,12 +193,18 @@ class Raster(Network):
 
     def components(self) -> np.ndarray:
         passable = ~np.isnan(self.surface())
-        if passable.all():
+        if passable.all() and not self._leaves_the_globe:
             return np.zeros(self.vertex_count, np.int32)
         from scipy import ndimage
 
         # Every allowed diagonal has a passable cell beside it, so side-by-side contact decides.
-        labels = ndimage.label(passable)[0].ravel()
+        labels, count = ndimage.label(passable)
+        if self._leaves_the_globe:
+            labels = (1 + _pieces(self.vertex_count, *self.ends(self.edges()))) * passable.ravel()
+        elif self._wraps:
+            meeting = labels[passable[:, 0] & passable[:, -1]]
+            labels = (1 + _pieces(count + 1, meeting[:, 0], meeting[:, -1]))[labels] * passable
+        labels = labels.ravel()
         barriers = np.flatnonzero(labels == 0)
         labels[barriers] = -1 - barriers
         return labels
@@ -176,9 +214,12 @@ class Raster(Network):
         return self.weights(edges[self.has_edges(edges)])
 
     def flat(self, reverse: bool = False) -> Lattice:
-        from spanwise.kernels import Lattice
+        from spanwise.kernels.graphs import GeneralLattice, Lattice
 
-        return Lattice(self._cost, self._allowed, self._offset, self._half_length, self.grid.width)
+        plain = Lattice(self._cost, self._allowed, self._offset, self._half_length, self.grid.width)
+        if self._wraps or self._crossed.any() or len(self._half_length_by_cell):
+            return GeneralLattice(*plain, self._moves, self._crossed, self._half_length_by_cell)
+        return plain
 
     def surface(self) -> np.ndarray:
         view = self._cost.reshape(self.grid.height, self.grid.width)
@@ -189,64 +230,77 @@ class Raster(Network):
         edges = (vertices[:, None] * self._half + np.arange(self._half)).ravel()
         return edges[self.has_edges(edges)]
 
-    def _ground_lengths(self) -> np.ndarray:
-        """The length of each move from each row."""
-        a, b, _, d, e, f = self.grid.transform
-        rows, columns = np.array(self._moves).T
-        east, north = a * columns + b * rows, d * columns + e * rows
-        if not is_geographic(self.crs):
-            return np.tile(np.hypot(east, north), (self.grid.height, 1))
-        if d:
-            raise InputError("a rotated grid in degrees is not supported: warp it to north-up first")
-        centres = f + e * (np.arange(self.grid.height) + 0.5)
-        if np.abs(centres).max() > 90 + 1e-6:
-            raise InputError(f"the CRS is in degrees but the map reaches y = {centres[0]:g}: correct the CRS")
-        # Measured halfway along the step, so that it costs the same in both directions.
-        halfway = f + e * (np.arange(self.grid.height)[:, None] + 0.5 + rows / 2)
-        per_degree_east, per_degree_north = metres_per_degree(halfway)
-        return np.hypot(east * per_degree_east, north * per_degree_north)
+    def _moved(self, cells: np.ndarray, moves: np.ndarray) -> np.ndarray:
+        rows, columns = np.divmod(cells, self.grid.width)
+        return (rows + moves[..., 0]) * self.grid.width + (columns + moves[..., 1]) % self.grid.width
 
-    def _allowed_moves(self, passable: np.ndarray) -> tuple[np.ndarray, int]:
-        """Each cell's moves as bits, and the number of edges."""
+    def _measure(self, asked: str | None) -> Measure:
+        if asked is None and self.crs and not is_geographic(self.crs) and unit_of(self.crs)[1] is None:
+            with suppress(InputError):
+                return measure_for(self.crs)
+            note("crs", "its projection is not understood, so lengths are in the map's own units", warn=True)
+            return "map"
+        return measure_for(self.crs, asked)
+
+    def _seam_overlap(self) -> int | None:
+        """How many columns are on the map twice, if it wraps."""
+        overlap = step_lengths.seam_overlap(self.grid, self.crs)
+        if overlap is None or self.grid.width <= 2 * self._moves[:, 1].max():  # Two moves would reach one cell.
+            return None
+        if overlap > (is_geographic(self.crs) and self.lengths == "ground"):
+            note("seam", "it spans more than 360 degrees, so its sides are not joined: crop it to 360", warn=True)
+            return None
+        note("seam", "the map goes round the globe, so its last column is joined to its first")
+        return overlap
+
+    def _step_lengths(self, overlap: int | None) -> tuple[np.ndarray, np.ndarray | None]:
+        if self.crs is None or self.lengths == "map":
+            return step_lengths.on_map(self.grid, self._moves), None
+        return step_lengths.on_ground(self.grid, self._moves, self.crs, overlap)
+
+    def _forbid_steps_off_the_globe(self) -> None:
+        """The corners of a world map may be nowhere."""
+        edges = np.flatnonzero(np.isnan(self._half_length_by_cell))
+        edges = edges[self.has_edges(edges)]
+        if not len(edges):
+            return
+        for cells, moves in zip(self.ends(edges), (edges % self._half, edges % self._half + self._half), strict=True):
+            np.bitwise_and.at(self._allowed, cells, ~(1 << moves).astype(np.uint16))
+        if not self._allowed.any():
+            raise InputError("by its CRS it is not on the globe: name its true CRS with `crs=`")
+        self._leaves_the_globe = True
+        note("lengths", "some cells that are not nodata lie off the globe, and no route enters them", warn=True)
+
+    def _allowed_moves(self, passable: np.ndarray) -> np.ndarray:
+        """Each cell's moves as bits."""
         height, width = passable.shape
         padded = np.pad(passable, 2)
+        if self._wraps:
+            padded[2:-2, :2], padded[2:-2, -2:] = passable[:, -2:], passable[:, :2]
 
         def passable_at(rows: int, columns: int) -> np.ndarray:
             return padded[2 + rows : 2 + rows + height, 2 + columns : 2 + columns + width]
 
-        allowed, arcs = np.zeros(passable.shape, np.uint16), 0
-        for move, (rows, columns) in enumerate(self._moves):
+        allowed = np.zeros(passable.shape, np.uint16)
+        for move, (rows, columns) in enumerate(self._moves.tolist()):
             possible = passable & passable_at(rows, columns)
-            if abs(rows) == 2:
-                possible &= passable_at(rows // 2, 0) & passable_at(rows // 2, columns)
-            elif abs(columns) == 2:
-                possible &= passable_at(0, columns // 2) & passable_at(rows, columns // 2)
+            if abs(rows * columns) == 2:
+                one, other = _crossed_by(rows, columns)
+                possible &= passable_at(*one) & passable_at(*other)
             elif rows and columns:
                 possible &= passable_at(rows, 0) | passable_at(0, columns)
             allowed |= possible * np.uint16(1 << move)
-            arcs += int(np.count_nonzero(possible))
-        return allowed.ravel(), arcs // 2
+        return allowed.ravel()
 
 
-def _surface(costs: ArrayLike, nodata: float | None) -> np.ndarray:
-    """A float64 copy of the costs with NaN at every barrier."""
-    values = np.ma.getdata(costs)
-    if values.ndim != 2 or not values.size or values.dtype.kind not in "biuf":
-        raise InputError(
-            f"a cost raster is a 2D array of numbers; this one has shape {values.shape} and type {values.dtype}"
-        )
-    require_memory(14 * values.size, f"a raster of {values.shape[1]:,} by {values.shape[0]:,}")
-    surface = np.array(values, np.float64, order="C")
-    barrier = np.ma.getmaskarray(np.asanyarray(costs)) | (surface == np.inf)
-    if nodata is not None:
-        # A float32 raster holds its nodata value rounded.
-        with np.errstate(over="ignore"):
-            barrier |= values == (values.dtype.type(nodata) if values.dtype.kind == "f" else nodata)
-    surface[barrier] = np.nan
-    if (absurd := (surface < 0) | (surface > MOST_WEIGHT)).any():
-        row, column = np.argwhere(absurd)[0]
-        raise InputError(
-            f"the cell at row {row}, column {column} has cost {surface[row, column]:g}: costs must be from "
-            f"0 to {MOST_WEIGHT:g}, so correct it or, if that value marks a barrier, declare it as nodata"
-        )
-    return surface
+def _crossed_by(rows: int, columns: int) -> tuple[tuple[int, int], tuple[int, int]]:
+    """The two cells that a knight's move crosses, seen from its start; zeros for any other move."""
+    if abs(rows) == 2:
+        return (rows // 2, 0), (rows // 2, columns)
+    return ((0, columns // 2), (rows, columns // 2)) if abs(columns) == 2 else ((0, 0), (0, 0))
+
+
+def _pieces(count: int, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    from scipy.sparse import coo_matrix, csgraph
+
+    return csgraph.connected_components(coo_matrix((np.ones(len(sources)), (sources, targets)), (count, count)))[1]

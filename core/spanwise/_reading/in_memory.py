@@ -13,6 +13,9 @@ from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
 from spanwise._reading import graph_tool, networkx, scipy
 from spanwise._support.errors import InputError
+from spanwise._support.notes import note
+
+_ONLY_FOR_RASTERS = ("crs", "nodata", "transform", "lengths")
 
 
 def network_of(source: Any, options: dict[str, Any]) -> Network:
@@ -25,14 +28,8 @@ def network_of(source: Any, options: dict[str, Any]) -> Network:
         network: Network = scipy.to_network(source, options.pop("directed", None), options.pop("coordinates", None))
     elif isinstance(source, tuple) and len(source) in (2, 3):
         network = _from_columns(source, options.pop("directed", False), options.pop("coordinates", None))
-    elif isinstance(source, np.ndarray) and "neighbours" in options and source.shape[1:] in ((2,), (3,)):
-        network = PointCloud(source, 0).nearest(options.pop("neighbours"))
-    elif isinstance(source, np.ndarray) and "radius" in options:
-        network = PointCloud(source, options.pop("radius"))
     elif isinstance(source, np.ndarray):
-        network = Raster(
-            source, **{name: options.pop(name) for name in ("crs", "nodata", "neighbours") if name in options}
-        )
+        network = _from_array(source, options)
     elif isinstance(source, Network):
         network = source
     else:
@@ -42,6 +39,36 @@ def network_of(source: Any, options: dict[str, Any]) -> Network:
         )
     refuse_options(options, network, f"a {type(source).__name__}")
     return network
+
+
+def _from_array(array: np.ndarray, options: dict[str, Any]) -> Network:
+    if "neighbours" in options and _holds_points(array, options):
+        return PointCloud(array, 0).nearest(options.pop("neighbours"))
+    if "radius" in options:
+        return PointCloud(array, options.pop("radius"))
+    return Raster(array, **{name: options.pop(name) for name in (*_ONLY_FOR_RASTERS, "neighbours") if name in options})
+
+
+def _holds_points(array: np.ndarray, options: dict[str, Any]) -> bool:
+    """Both points and cells have ``neighbours``, and a raster may be as narrow as a list of points."""
+    if (
+        array.shape[1:] not in ((2,), (3,))
+        or np.ma.is_masked(array)
+        or not options.keys().isdisjoint(_ONLY_FOR_RASTERS)
+    ):
+        return False
+    count = options["neighbours"]
+    if count not in (4, 8, 16) or array.dtype.kind not in "biuf" or (array < 0).any():
+        return True
+    doubt = f"an array of shape {array.shape} with `neighbours={count}` could be points or the costs of cells"
+    as_cells, as_points = (
+        f"spanwise.Raster(array, neighbours={count})",
+        f"spanwise.PointCloud(array, 0).nearest({count})",
+    )
+    if not np.isfinite(array).all() or 2 * len(np.unique(array, axis=0)) <= len(array):  # Hardly points.
+        raise InputError(f"{doubt}: pass {as_cells} or {as_points}")
+    note("array", f"{doubt}, and is read as points: to settle it, pass {as_points} or {as_cells}", warn=True)
+    return True
 
 
 def _from_columns(columns: tuple[Any, ...], directed: bool, coordinates: Any) -> EdgeList:

@@ -24,7 +24,7 @@ class _Job(NamedTuple):
 
 def pays(raster: Raster, sites: int) -> bool:
     """Whether dissection beats a search from each site. It depends on the problem alone, as rounding differs."""
-    if len(raster.flat().offset) > 8:  # A knight's move would jump the lines.
+    if len(raster.flat().offset) > 8 or raster._wraps:  # A knight's move or a seam would get past the lines.
         return False
     side = min(raster.grid.height, raster.grid.width)
     return sites * raster.vertex_count > _LEAST_SEARCHED_CELLS and side / 16 < sites < _MOST_NODES - 2 * side

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import overload
+from numba.extending import overload, register_jitable
 
 from spanwise._support.errors import InputError
 from spanwise._support.memory import require_memory
@@ -65,6 +65,9 @@ class Lattice(NamedTuple):
 
     An edge is numbered ``cell * half + m`` after the end from which it is a move of the first half.
 
+    A raster with knight's moves, a seam, or lengths that change along a row gives a subclass with further fields, and
+    these five do not tell its arcs: walk it with `arc`.
+
     Attributes
     ----------
     cost : numpy.ndarray
@@ -84,6 +87,23 @@ class Lattice(NamedTuple):
     offset: np.ndarray
     half_length: np.ndarray
     width: int
+
+
+class _GeneralFields(NamedTuple):
+    cost: np.ndarray
+    allowed: np.ndarray
+    offset: np.ndarray
+    half_length: np.ndarray
+    width: int
+    moves: np.ndarray  # By move: rows and columns. Past the end of a row lies its start.
+    crossed: np.ndarray  # By move: the same for the two further cells that it pays for, or zeros.
+    half_length_by_cell: np.ndarray  # By cell and move of the first half. If empty, `half_length` holds.
+
+
+class GeneralLattice(_GeneralFields, Lattice):  # type: ignore[misc]
+    """A type of its own is compiled on its own, so plain lattices pay nothing for what this one can do."""
+
+    __slots__ = ()
 
 
 Graph = Adjacency | Lattice
@@ -112,6 +132,13 @@ def require_graph(graph: Graph) -> int:
     require_array("graph.half_length", graph.half_length, NUMBERS, -(-count // int(graph.width)), axes=2)
     if moves % 2 or graph.half_length.shape[1] < moves:
         raise InputError("graph.offset must hold pairs of opposite moves, and graph.half_length a column for each move")
+    if isinstance(graph, GeneralLattice):
+        require_array("graph.moves", graph.moves, "lq", moves, axes=2)
+        require_array("graph.crossed", graph.crossed, "lq", moves, axes=3)
+        require_array("graph.half_length_by_cell", graph.half_length_by_cell, NUMBERS, axes=2)
+        shapes = graph.moves.shape[1:], graph.crossed.shape[1:], graph.half_length_by_cell.shape[1:]
+        if shapes != ((2,), (2, 2), (moves // 2,)) or len(graph.half_length_by_cell) not in (0, count):
+            raise InputError("graph.moves, graph.crossed and graph.half_length_by_cell must fit its cells and moves")
     return count
 
 
@@ -122,7 +149,7 @@ def count_edges(graph: Graph) -> int:
 
 def is_walkable(graph: Graph, tail: int) -> bool:
     """Whether `arc` stays inside the graph's arrays in every slot of a vertex. Also for kernels."""
-    return _form(graph, _explicit_is_walkable, _implicit_is_walkable)(graph, int(tail))
+    return _form(graph, _explicit_is_walkable, _implicit_is_walkable, _general_is_walkable)(graph, int(tail))
 
 
 def require_walkable(graph: Graph, tail: Any) -> int:
@@ -195,7 +222,7 @@ def arc(graph: Graph, tail: Any, slot: int) -> tuple[int, float, int]:
     first, stop = arc_slots(graph, tail)
     if (slot := whole_number("slot", slot, stop)) < first:
         raise InputError(f"`slot` must be a whole number from {first} to {stop - 1}, not {slot}")
-    return _form(graph, _explicit_arc, _implicit_arc)(graph, int(tail), slot)
+    return _form(graph, _explicit_arc, _implicit_arc, _general_arc)(graph, int(tail), slot)
 
 
 def other_end(graph: Graph, edge: int, end: int) -> int:
@@ -222,24 +249,29 @@ def other_end(graph: Graph, edge: int, end: int) -> int:
     """
     end = whole_number("end", end, require_graph(graph))
     edge = whole_number("edge", edge, count_edges(graph))
-    return _form(graph, _explicit_other_end, _implicit_other_end)(graph, edge, end)
+    return _form(graph, _explicit_other_end, _implicit_other_end, _general_other_end)(graph, edge, end)
 
 
 def look_ahead(graph: Graph, distance: np.ndarray, tail: Any) -> None:
     """Have the processor fetch what a walk over the arcs of ``tail`` will read."""
 
 
-def _form(graph: Graph, explicit: Callable[..., Any], implicit: Callable[..., Any]) -> Callable[..., Any]:
-    return explicit if isinstance(graph, Adjacency) else implicit
+def _form(graph: Graph, *forms: Callable[..., Any]) -> Callable[..., Any]:
+    return _form_of(type(graph), forms)
 
 
-def _by_form(stub: Callable[..., Any], explicit: Callable[..., Any], implicit: Callable[..., Any]) -> None:
-    """Have kernels call one of two functions in place of ``stub``, whose own body serves plain Python."""
+def _form_of(kind: type, forms: tuple[Callable[..., Any], ...]) -> Callable[..., Any]:
+    """``forms`` serve an adjacency, a lattice and, if it needs its own, a general lattice."""
+    return forms[0 if issubclass(kind, Adjacency) else -1 if issubclass(kind, GeneralLattice) else 1]
+
+
+def _by_form(stub: Callable[..., Any], *forms: Callable[..., Any]) -> None:
+    """Have kernels call one of some functions in place of ``stub``, whose own body serves plain Python."""
     options = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 
     @overload(stub, strict=False, jit_options=options)
     def choose(graph: Any, *_: Any) -> Callable[..., Any]:
-        return explicit if graph.instance_class is Adjacency else implicit
+        return _form_of(graph.instance_class, forms)
 
 
 def _explicit_count_edges(graph: Adjacency) -> int:
@@ -260,6 +292,21 @@ def _implicit_is_walkable(graph: Lattice, tail: int) -> bool:
         if not 0 <= tail + graph.offset[move] < len(graph.cost) and graph.allowed[tail] >> move & 1:
             return False
     return True
+
+
+def _general_is_walkable(graph: GeneralLattice, tail: int) -> bool:
+    for move in range(len(graph.offset)):
+        if graph.allowed[tail] >> move & 1:
+            for step in (graph.moves[move], graph.crossed[move, 0], graph.crossed[move, 1]):
+                if not 0 <= _moved(tail, tail % graph.width, graph.width, step[0], step[1]) < len(graph.cost):
+                    return False
+    return True
+
+
+@register_jitable(_nrt=False, forceinline=True)
+def _moved(cell: int, column: int, width: int, rows: int, columns: int) -> int:
+    turns = int(column + columns < 0) - int(column + columns >= width)
+    return cell + (rows + turns) * width + columns
 
 
 def _explicit_slots(graph: Adjacency, tail: int) -> tuple[Any, Any]:
@@ -287,6 +334,26 @@ def _implicit_arc(graph: Lattice, tail: int, slot: int) -> tuple[int, float, int
     return head, weight, tail * half + slot if slot < half else head * half + slot - half
 
 
+def _general_arc(graph: GeneralLattice, tail: int, slot: int) -> tuple[int, float, int]:
+    cell, move, width, crossed = np.uint64(tail), np.uint64(slot), graph.width, graph.crossed
+    if not graph.allowed[cell] >> slot & 1:
+        return tail, np.inf, 0
+    row = np.uint32(tail) // np.uint32(width)
+    column = tail - int(row) * width
+    head = _moved(tail, column, width, graph.moves[move, 0], graph.moves[move, 1])
+    cost = graph.cost[cell] + graph.cost[np.uint64(head)]
+    if crossed[move, 0, 0] or crossed[move, 0, 1]:
+        one = _moved(tail, column, width, crossed[move, 0, 0], crossed[move, 0, 1])
+        other = _moved(tail, column, width, crossed[move, 1, 0], crossed[move, 1, 1])
+        # Summed in pairs, so that the way back rounds alike.
+        cost = (cost + (graph.cost[np.uint64(one)] + graph.cost[np.uint64(other)])) / 2
+    half = len(graph.offset) >> 1
+    source, forward = (tail, slot) if slot < half else (head, slot - half)
+    if len(graph.half_length_by_cell):
+        return head, cost * graph.half_length_by_cell[source, forward], source * half + forward
+    return head, cost * graph.half_length[row, move], source * half + forward
+
+
 def _explicit_other_end(graph: Adjacency, edge: int, end: int) -> int:
     return graph.end_sum[edge] - end
 
@@ -294,6 +361,11 @@ def _explicit_other_end(graph: Adjacency, edge: int, end: int) -> int:
 def _implicit_other_end(graph: Lattice, edge: int, end: int) -> int:
     cell, move = divmod(edge, len(graph.offset) >> 1)
     return 2 * cell + graph.offset[move] - end
+
+
+def _general_other_end(graph: GeneralLattice, edge: int, end: int) -> int:
+    cell, move = divmod(edge, len(graph.offset) >> 1)
+    return cell + _moved(cell, cell % graph.width, graph.width, graph.moves[move, 0], graph.moves[move, 1]) - end
 
 
 def _explicit_look_ahead(graph: Adjacency, distance: np.ndarray, tail: int) -> None:
@@ -312,11 +384,11 @@ def _implicit_look_ahead(graph: Lattice, distance: np.ndarray, tail: int) -> Non
 
 
 _by_form(count_edges, _explicit_count_edges, _implicit_count_edges)
-_by_form(is_walkable, _explicit_is_walkable, _implicit_is_walkable)
+_by_form(is_walkable, _explicit_is_walkable, _implicit_is_walkable, _general_is_walkable)
 _by_form(look_ahead, _explicit_look_ahead, _implicit_look_ahead)
 _by_form(arc_slots, _explicit_slots, _implicit_slots)
-_by_form(arc, _explicit_arc, _implicit_arc)
-_by_form(other_end, _explicit_other_end, _implicit_other_end)
+_by_form(arc, _explicit_arc, _implicit_arc, _general_arc)
+_by_form(other_end, _explicit_other_end, _implicit_other_end, _general_other_end)
 
 
 def build_adjacency(

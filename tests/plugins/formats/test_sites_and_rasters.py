@@ -44,9 +44,8 @@ def test_no_move_of_any_neighbourhood_crosses_a_barrier(costs, neighbours):
                 and not np.isnan(crossed).any()
                 and not is_slip
             ):
-                graph.add_edge(
-                    one @ (6, 1), other @ (6, 1), weight=(costs[tuple(one)] + costs[tuple(other)]) / 2 * square**0.5
-                )
+                paid = [costs[tuple(one)], costs[tuple(other)], *crossed * int(square == 5)]
+                graph.add_edge(one @ (6, 1), other @ (6, 1), weight=np.mean(paid) * square**0.5)
     raster = Raster(costs, neighbours=neighbours)
     assert {frozenset(name) for name in raster.edge_names(raster.edges())} == set(map(frozenset, graph.edges))
     for source in list(graph)[:2]:
