@@ -15,13 +15,15 @@ from spanwise._model.problem import Problem
 from spanwise._model.sites import Site
 from spanwise._networks.network import Network
 from spanwise._plugins.options import parameters_of
-from spanwise._plugins.registry import Kind, Registry, default_registry
+from spanwise._plugins.registry import Registry, default_registry
 from spanwise._reading.examining import examine
 from spanwise._reading.locating import Locator
 from spanwise._reading.site_tables import read_sites
 from spanwise._reading.text import read_head
 from spanwise._support.errors import InputError, PluginError, message_of
 from spanwise._support.notes import about, note, recording
+
+_BINARY = re.compile(rb"[\0-\x08]")
 
 
 def read(
@@ -59,7 +61,7 @@ def read(
     """
     path, registry = Path(path), registry or default_registry()
     with _in_file(path):
-        name = format or _choose_reader(path, registry)
+        name = format or _choose_reader(path, registry, options.get("layer"))
         known = parameters_of(registry.get("reader", name))
     if "column" in known and column is not None:  # The reader has its own use for that name.
         options["column"], column = column, None
@@ -85,7 +87,7 @@ def read_site_file(
 ) -> list[tuple[str, Site]]:
     """The sites of a file, each with the place to cite in a message about it. A file of no other format is a table."""
     registry = registry or default_registry()
-    claims = _claims(path, "site_reader", registry)
+    claims = _claims(path, {name: registry.get("site_reader", name) for name in registry.names("site_reader")})
     if not claims:
         return read_sites(path, locator)
     takes_layer = "layer" in parameters_of(registry.get("site_reader", claims[0]))
@@ -95,18 +97,29 @@ def read_site_file(
     return [(f"{path}: ", site) for site in sites]
 
 
-def _choose_reader(path: Path, registry: Registry) -> str:
-    claims = _claims(path, "reader", registry)
+def _choose_reader(path: Path, registry: Registry, layer: str | None) -> str:
+    """A reader of many formats has ``insists(path, layer)``, and unless that holds it gives way to any other."""
+    readers = {name: registry.get("reader", name) for name in registry.names("reader")}
+    general = [name for name, reader in readers.items() if hasattr(reader, "insists")]
+    specific = _claims(path, {name: reader for name, reader in readers.items() if name not in general})
+    fallback = _claims(path, {name: readers[name] for name in general})
+    is_named = any(_plain_name(path).endswith(readers[name].extensions) for name in specific)
+    if fallback and not is_named and _BINARY.search(read_head(path)):
+        specific = []  # Readers of text look for words, which binary data may hold by chance.
+    claims = [name for name in general if readers[name].insists(path, layer)] or specific or fallback
     if len(claims) != 1:
         choices = ", ".join(claims or registry.names("reader"))
         raise InputError(f"cannot tell the format: name it with `format=`, one of {choices}")
     return claims[0]
 
 
-def _claims(path: Path, kind: Kind, registry: Registry) -> list[str]:
+def _plain_name(path: Path) -> str:
+    return re.sub(r"\.(gz|xz|bz2)$", "", path.name.lower()) + "/" * path.is_dir()
+
+
+def _claims(path: Path, readers: Mapping[str, Any]) -> list[str]:
     """The readers with the best claim to a file: by its content before its extension, which for a folder is ``/``."""
-    readers = {name: registry.get(kind, name) for name in registry.names(kind)}
-    head, file_name = read_head(path), re.sub(r"\.(gz|xz|bz2)$", "", path.name.lower()) + "/" * path.is_dir()
+    head, file_name = read_head(path), _plain_name(path)
     by_content = [name for name, reader in readers.items() if head and reader.recognises(head)]
     by_extension = [name for name, reader in readers.items() if file_name.endswith(reader.extensions)]
     return [name for name in by_content if name in by_extension] or by_content or by_extension

@@ -1,38 +1,58 @@
-"""Cost rasters: GeoTIFF, ESRI ASCII and NumPy."""
+"""The readers of cost rasters."""
 
 from __future__ import annotations
 
-import logging
 import re
 import tokenize
-import warnings
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
 
-from spanwise import InputError, Raster, Reader, option, require, require_memory
-from spanwise.tables import read_text
-from spanwise_plugins.formats.grid_header import GridHeader, parse_floats
-from spanwise_plugins.formats.options import crs_option, neighbours_option
+from spanwise import InputError, Raster, Reader, note, option
+from spanwise_plugins.formats import gdal_formats
+from spanwise_plugins.formats.ascii_grid import read_ascii_grid
+from spanwise_plugins.formats.gdal_band import Band, read_band
+from spanwise_plugins.formats.options import crs_option, lengths_option, neighbours_option
 
-logger = logging.getLogger("spanwise")
+_FEWEST_POINTS = 10
 
 
-_MEMORY_PER_CELL = 40  # The values, the network made of them, and one search.
+def _band_option() -> Any:
+    return option(None, at_least=1, help="The band of costs, from 1, if a raster has several.")
+
+
+def _layer_option() -> Any:
+    return option(None, help="The layer to read, if a file has several: of lines, or a raster's variable or table.")
 
 
 @attrs.frozen
 class _RasterReader:
     crs: str | None = crs_option()
-    nodata: float | None = option(None, help="A raster value that marks a barrier, besides the file's own.")
+    nodata: float | None = option(None, help="A raw raster value that marks a barrier, besides the file's own.")
     neighbours: int | None = neighbours_option()
+    lengths: Literal["ground", "map"] | None = lengths_option()
 
-    def _raster(self, path: Path, costs: np.ndarray, transform: Sequence[float] | None, crs: str | None) -> Raster:
+    def _raster(self, band: Band) -> Raster:
+        if marks := [mark for mark in (band.nodata, self.nodata) if mark is not None]:
+            note("nodata", ", ".join(f"{mark:.9g}" for mark in marks))
+        if (band.scale, band.offset) != (1, 0):
+            note("scale", f"a cost is the raw value times {band.scale:g}, plus {band.offset:g}")
+        if self.crs and band.crs:
+            note("crs", "the file's own is replaced by the one given")
+        if band.transform is None:
+            note("place", "the file gives none, so a cell's x and y are its column and row")
+        note("neighbours", self.neighbours or 8)
         return Raster(
-            costs, transform=transform, crs=self.crs or crs, nodata=self.nodata, neighbours=self.neighbours or 8
+            band.values,
+            transform=band.transform,
+            crs=self.crs or band.crs,
+            nodata=marks,
+            neighbours=self.neighbours or 8,
+            lengths=self.lengths,
+            scale=band.scale,
+            offset=band.offset,
         )
 
 
@@ -43,39 +63,30 @@ class GeoTiffReader(_RasterReader):
     name: ClassVar[str] = "geotiff"
     extensions: ClassVar[tuple[str, ...]] = (".tif", ".tiff")
 
-    band: int | None = option(None, at_least=1, help="The band of costs, from 1, if a GeoTIFF has several.")
+    band: int | None = _band_option()
+    layer: str | None = _layer_option()
 
-    @staticmethod
-    def recognises(head: bytes) -> bool:
-        return head[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+    recognises = staticmethod(gdal_formats.is_tiff)
 
     def read(self, path: Path) -> Raster:
-        rasterio = require("rasterio", "Reading a GeoTIFF")
-        _refuse_foreign_sidecars(path)
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-                # The driver is fixed because others, such as VRT, can name further files or addresses.
-                with rasterio.open(path.resolve(), driver="GTiff") as file:
-                    band = self._choose_band(file)
-                    require_memory(
-                        _MEMORY_PER_CELL * file.width * file.height, f"a raster of {file.width:,} by {file.height:,}"
-                    )
-                    costs, scale, offset = file.read(band, masked=True), file.scales[band - 1], file.offsets[band - 1]
-                    transform = None if file.transform.is_identity else tuple(file.transform)
-                    crs = file.crs.to_string() if file.crs else None
-        except rasterio.errors.RasterioError as error:
-            raise InputError(f"not a readable GeoTIFF: {error.__cause__ or error}") from error
-        if (scale, offset) != (1, 0):
-            costs = costs.astype(np.float64) * scale + offset
-        return self._raster(path, costs, transform, crs)
+        return self._raster(read_band(path, "GeoTIFF", ["GTiff"], self.band, self.layer))
 
-    def _choose_band(self, file: Any) -> int:
-        if "OVERVIEW_FILE" in file.tags(ns="OVERVIEWS"):
-            raise InputError("it names another file as its overviews, which is not followed: save it without them")
-        if (self.band is None and file.count != 1) or (self.band or 1) > file.count:
-            raise InputError(f"it has {file.count} bands: choose that of the costs with `band=`")
-        return self.band or 1
+
+@attrs.frozen
+class GdalReader(_RasterReader):
+    """Costs in another raster format: Erdas, netCDF, GRIB, GeoPackage, JPEG 2000, PNG, ENVI and more."""
+
+    name: ClassVar[str] = "raster"
+    extensions: ClassVar[tuple[str, ...]] = gdal_formats.EXTENSIONS
+
+    band: int | None = _band_option()
+    layer: str | None = _layer_option()
+
+    recognises = staticmethod(gdal_formats.has_signature)
+    insists = staticmethod(gdal_formats.is_raster_in_disguise)
+
+    def read(self, path: Path) -> Raster:
+        return self._raster(read_band(path, "raster", gdal_formats.DRIVERS, self.band, self.layer))
 
 
 @attrs.frozen
@@ -87,20 +98,11 @@ class AsciiGridReader(_RasterReader):
 
     @staticmethod
     def recognises(head: bytes) -> bool:
-        return re.match(rb"\s*n(cols|rows)[ \t]+\d", head, re.IGNORECASE) is not None
+        first_line = rb"\s*(ncols|nrows|[xy]ll(corner|center)|cellsize)[ \t]+[-+.\d]"
+        return re.match(first_line, head, re.IGNORECASE) is not None
 
     def read(self, path: Path) -> Raster:
-        header = GridHeader.parse(path, read_text(path))
-        grid, values = header.grid, parse_floats(path, header.body, header.lines)
-        if len(values) != grid.height * grid.width:
-            raise InputError(
-                f"the header promises {grid.height} rows of {grid.width} values, but the file holds "
-                f"{len(values):,} values: it is cut short or the header is wrong"
-            )
-        values[values == header.nodata] = np.nan
-        sidecar = path.with_name(path.name.removesuffix(".gz")).with_suffix(".prj")
-        crs = read_text(sidecar).strip() if sidecar.is_file() and not self.crs else None
-        return self._raster(path, values.reshape(grid.height, grid.width), grid.transform, crs or None)
+        return self._raster(read_ascii_grid(path, with_crs=not self.crs))
 
 
 @attrs.frozen
@@ -120,16 +122,16 @@ class NumpyReader(_RasterReader):
             costs = np.lib.format.open_memmap(path, mode="r")
         except (ValueError, EOFError, TypeError, SyntaxError, OverflowError, tokenize.TokenError) as error:
             raise InputError(f"not a whole NumPy array of numbers: {error}") from error
-        return self._raster(path, costs, None, None)
+        raster = self._raster(Band(costs))
+        is_narrow = costs.shape[1] in (2, 3) and len(costs) >= _FEWEST_POINTS
+        if is_narrow and 2 * len(np.unique(costs, axis=0)) > len(costs):
+            note(
+                "array",
+                f"its {len(costs):,} rows of {costs.shape[1]} are read as the costs of cells: if they are points, "
+                "save them as text in a .xyz file",
+                warn=True,
+            )
+        return raster
 
 
-RASTER_READERS: list[type[Reader]] = [AsciiGridReader, GeoTiffReader, NumpyReader]
-
-
-def _refuse_foreign_sidecars(path: Path) -> None:
-    """GDAL opens a mask or overviews beside a file with any driver, and some drivers fetch addresses."""
-    for sidecar in path.resolve().parent.iterdir():
-        if sidecar.name.lower() in (f"{path.resolve().name.lower()}.{ending}" for ending in ("msk", "ovr")):
-            with sidecar.open("rb") as file:
-                if not GeoTiffReader.recognises(file.read(4)):
-                    raise InputError(f"{sidecar.name} beside it is not a TIFF, and is not followed: remove it")
+RASTER_READERS: list[type[Reader]] = [AsciiGridReader, GeoTiffReader, GdalReader, NumpyReader]

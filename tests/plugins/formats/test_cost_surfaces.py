@@ -103,6 +103,7 @@ def test_a_geotiff_places_lon_lat_sites_and_its_outputs_land_on_them(geotiff, tm
         "weight": 1900,
         "source_site": "=1+1",
         "target_site": "Öl",
+        "length_m": 950,
     }
     meta, _, shapes, _ = pyogrio.raw.read(tmp_path / "o.gpkg", layer="links")
     assert meta["crs"] == "EPSG:32616" and shapely.from_wkb(shapes[0]).length == 950

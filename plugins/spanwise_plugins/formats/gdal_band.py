@@ -1,0 +1,139 @@
+"""One band of a raster file, through GDAL."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spanwise import InputError, note, require, require_memory
+from spanwise_plugins.formats.gdal_formats import is_tiff
+
+_MEMORY_PER_CELL = 40  # The values, the network made of them, and one search.
+_SETTINGS = {
+    "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",  # Besides the choice of drivers, this shuts GDAL's network file systems.
+    "GRIB_NORMALIZE_UNITS": "NO",
+}
+
+
+class Band(NamedTuple):
+    """Raw values, with what their file says of them."""
+
+    values: np.ndarray
+    transform: Sequence[float] | None = None
+    crs: str | None = None
+    nodata: float | None = None
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+def read_band(path: Path, kind: str, drivers: list[str], band: int | None, layer: str | None) -> Band:
+    _refuse_foreign_sidecars(path.resolve())
+    with opened(str(path.resolve()), kind, drivers) as file:
+        note("driver", file.driver)
+        if (part := _choose_layer(file, layer)) is None:
+            return _read(file, band)
+    with opened(part, kind, drivers) as file:
+        return _read(file, band)
+
+
+@contextmanager
+def opened(name: str, kind: str, drivers: list[str]) -> Iterator[Any]:
+    rasterio = require("rasterio", f"Reading a {kind}")
+    from rasterio._err import CPLE_BaseError
+
+    try:
+        with warnings.catch_warnings(), rasterio.Env(**_SETTINGS):
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            with rasterio.io.DatasetReader(name, driver=drivers) as file:  # `rasterio.open` takes only one driver.
+                yield file
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, CPLE_BaseError, UnicodeError) as error:
+        raise InputError(f"not a readable {kind}: {error.__cause__ or error}") from error
+
+
+def crs_text(crs: Any) -> str | None:
+    """A code only where it says just what the file does: a look-alike may have another datum, far away."""
+    if not crs:
+        return None
+    text = crs.to_wkt()
+    code = crs.to_authority(confidence_threshold=100)
+    return ":".join(code) if code and "TOWGS84" not in text and "BOUNDCRS" not in text else text
+
+
+def _choose_layer(file: Any, layer: str | None) -> str | None:
+    """GDAL's name for the subdataset to read, or None for the file itself."""
+    names = [name for key, name in file.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
+    parts = {name.split(":")[1 if name.startswith("GTIFF_DIR") else -1].strip('"/'): name for name in names}
+    if not parts and file.count:
+        own = file.tags(1).get("NETCDF_VARNAME") or file.tags().get("IDENTIFIER")
+        if layer not in (None, own) and file.driver != "GPKG":
+            raise InputError(f"it has no layer {layer!r}, and only one raster: leave out `layer`")
+        return f'GPKG:"{file.name}":{layer}' if layer and file.driver == "GPKG" else None
+    if layer is None and file.count:
+        note("layer", f"only the first of its {len(parts)} images is read: for another, add `layer=`", warn=True)
+        return None
+    if layer is None and len(parts) == 1:
+        (layer,) = parts
+    if not parts:
+        raise InputError("it holds no raster")
+    if layer not in parts:
+        raise InputError(f"it has the rasters {', '.join(parts)}: choose one, as with `layer={next(iter(parts))!r}`")
+    note("layer", layer)
+    return parts[layer]
+
+
+def _read(file: Any, asked: int | None) -> Band:
+    if "OVERVIEW_FILE" in file.tags(ns="OVERVIEWS"):
+        raise InputError("it names another file as its overviews, which is not followed: save it without them")
+    alphas = [band for band, colour in zip(file.indexes, file.colorinterp, strict=True) if colour.name == "alpha"]
+    choices = [band for band in file.indexes if band not in alphas] or file.indexes
+    if (asked is None and len(choices) != 1) or (asked or 1) > file.count:
+        raise InputError(f"it has {file.count} bands: choose that of the costs with `band=`")
+    band = asked or choices[0]
+    if file.count > 1:
+        note("band", f"{band} of {file.count}")
+    require_memory(_MEMORY_PER_CELL * file.width * file.height, f"a raster of {file.width:,} by {file.height:,}")
+    values = file.read(band)
+    masked = np.ma.array(values, mask=_hidden(file, band, values, [alpha for alpha in alphas if alpha != band]))
+    transform = None if file.transform.is_identity else tuple(file.transform)
+    if transform is None and (file.gcps[0] or file.rpcs or file.tags(ns="GEOLOCATION")):
+        note("place", "its cells are not on a regular grid, so their places are not used: warp it first", warn=True)
+    crs = crs_text(file.crs) or (_implied_crs(file) if transform else None)
+    return Band(masked, transform, crs, file.nodatavals[band - 1], file.scales[band - 1], file.offsets[band - 1])
+
+
+def _hidden(file: Any, band: int, values: np.ndarray, alphas: list[int]) -> np.ndarray:
+    """GDAL's own mask heeds only one of a mask band, nodata and alpha, and alpha only of some types."""
+    hidden = file.read_masks(band) == 0
+    if [flag.name for flag in file.mask_flag_enums[band - 1]] == ["per_dataset"]:
+        note("mask", "masked cells are barriers")
+    for alpha in alphas:
+        hidden |= ~(file.read(alpha) > 0)
+        note("alpha", f"cells that band {alpha} makes wholly transparent are barriers")
+    if file.colorinterp[band - 1].name == "palette":
+        note("palette", "the costs are the numbers of the colours, and transparent colours are barriers")
+        with suppress(ValueError):  # The table may be missing.
+            hidden |= np.isin(values, [value for value, colour in file.colormap(band).items() if not colour[3]])
+    return hidden
+
+
+def _implied_crs(file: Any) -> str | None:
+    """By the CF conventions, a netCDF file in degrees need only give the units of its axes."""
+    units = {value for key, value in file.tags().items() if key.endswith("#units")}
+    if not {"degrees_east", "degrees_north"} <= units or np.abs(file.bounds).max() > 720:
+        return None
+    note("crs", "its axes are in degrees, which are taken to be on WGS 84")
+    return "EPSG:4326"
+
+
+def _refuse_foreign_sidecars(path: Path) -> None:
+    """GDAL opens a mask or overviews beside a file with any driver, and some drivers fetch addresses."""
+    for sidecar in path.parent.iterdir():
+        if sidecar.name.lower() in (f"{path.name.lower()}.{ending}" for ending in ("msk", "ovr")):
+            with sidecar.open("rb") as file:
+                if not is_tiff(file.read(4)):
+                    raise InputError(f"{sidecar.name} beside it is not a TIFF, and is not followed: remove it")
