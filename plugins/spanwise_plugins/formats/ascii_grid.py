@@ -36,7 +36,8 @@ def read_ascii_grid(path: Path, with_crs: bool) -> Band:
         with np.errstate(over="ignore"):
             values[values.astype(np.float32) == np.float32(nodata)] = np.nan
     crs, unit = _crs_beside(path) if with_crs else (None, 1.0)
-    return Band(values.reshape(grid.height, grid.width), [unit * each for each in grid.transform], crs, nodata)
+    transform = [unit * each for each in grid.transform]
+    return Band(values.reshape(grid.height, grid.width), transform, crs, [] if nodata is None else [nodata])
 
 
 def _in_plain_numbers(text: str) -> str:

@@ -14,9 +14,13 @@ from spanwise import InputError, note, require, require_memory
 from spanwise_plugins.formats.gdal_formats import is_tiff
 
 _MEMORY_PER_CELL = 40  # The values, the network made of them, and one search.
+_PCRASTER_HEADER = 256
 _SETTINGS = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",  # Besides the choice of drivers, this shuts GDAL's network file systems.
     "GRIB_NORMALIZE_UNITS": "NO",
+    "GRIB_ADJUST_LONGITUDE_RANGE": "NO",  # Turning a global map to start at -180 can shift it by half a cell.
+    "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # Otherwise these two make up what a damaged file lacks.
+    "GDAL_ERROR_ON_LIBJPEG_WARNING": "YES",
 }
 
 
@@ -26,7 +30,7 @@ class Band(NamedTuple):
     values: np.ndarray
     transform: Sequence[float] | None = None
     crs: str | None = None
-    nodata: float | None = None
+    nodata: Sequence[float] = ()
     scale: float = 1.0
     offset: float = 0.0
 
@@ -97,13 +101,44 @@ def _read(file: Any, asked: int | None) -> Band:
     if file.count > 1:
         note("band", f"{band} of {file.count}")
     require_memory(_MEMORY_PER_CELL * file.width * file.height, f"a raster of {file.width:,} by {file.height:,}")
+    _refuse_cut_short(file)
     values = file.read(band)
     masked = np.ma.array(values, mask=_hidden(file, band, values, [alpha for alpha in alphas if alpha != band]))
     transform = None if file.transform.is_identity else tuple(file.transform)
     if transform is None and (file.gcps[0] or file.rpcs or file.tags(ns="GEOLOCATION")):
         note("place", "its cells are not on a regular grid, so their places are not used: warp it first", warn=True)
     crs = crs_text(file.crs) or (_implied_crs(file) if transform else None)
-    return Band(masked, transform, crs, file.nodatavals[band - 1], file.scales[band - 1], file.offsets[band - 1])
+    return Band(masked, transform, crs, _declared_nodata(file, band), file.scales[band - 1], file.offsets[band - 1])
+
+
+def _refuse_cut_short(file: Any) -> None:
+    """Where these formats end too soon GDAL reads zeros, which would be free cells."""
+    if file.driver not in ("ENVI", "PCRaster", "netCDF"):
+        return
+    path = Path(file.files[0])
+    with path.open("rb") as data:
+        head = data.read(4)
+    if head in (b"CDF\1", b"CDF\2"):
+        from scipy.io import netcdf_file
+
+        try:
+            netcdf_file(path, mmap=True).close()  # Mapping the variables reads none of them.
+        except (ValueError, TypeError, LookupError, OverflowError):
+            raise InputError("it is cut short or damaged") from None
+    elif not head.startswith((b"\x1f\x8b", b"\x89HDF")):
+        header = _PCRASTER_HEADER if file.driver == "PCRaster" else 0
+        if (size := path.stat().st_size) < header + file.count * file.height * file.width * np.dtype(
+            file.dtypes[0]
+        ).itemsize:
+            raise InputError(f"it is cut short: {size:,} bytes do not hold {file.width:,} by {file.height:,} cells")
+
+
+def _declared_nodata(file: Any, band: int) -> list[float]:
+    """A netCDF variable may have missing values besides the one that GDAL reports."""
+    marks = [mark for mark in file.nodatavals[band - 1 : band] if mark is not None]
+    with suppress(ValueError):
+        marks += map(float, file.tags(band).get("missing_value", "").strip("{}").split(","))
+    return list(dict.fromkeys(marks))
 
 
 def _hidden(file: Any, band: int, values: np.ndarray, alphas: list[int]) -> np.ndarray:

@@ -12,7 +12,7 @@ from pathlib import Path
 _FORMATS = {
     "GTiff": "", "HFA": ".img", "netCDF": ".nc .nc4 .cdf", "HDF5": ".h5 .hdf5 .he5", "HDF5Image": "", "BAG": ".bag",
     "GRIB": ".grb .grb2 .grib .grib2", "GPKG": ".gpkg", "MBTiles": ".mbtiles", "JP2OpenJPEG": ".jp2 .j2k",
-    "PNG": ".png", "JPEG": ".jpg .jpeg", "GIF": ".gif", "BMP": ".bmp", "WEBP": ".webp", "PNM": ".pgm .ppm .pnm",
+    "PNG": ".png", "JPEG": ".jpg .jpeg", "GIF": ".gif", "BMP": ".bmp", "WEBP": ".webp",
     "TGA": ".tga", "NITF": ".ntf", "ENVI": ".envi", "EHdr": ".bil .bip .bsq .flt", "AIG": ".adf", "RST": ".rst",
     "SAGA": ".sdat", "RRASTER": ".gri", "PCRaster": ".map", "GSAG": ".grd", "GSBG": "", "GS7BG": "", "NWT_GRD": "",
     "GRASSASCIIGrid": "", "AAIGrid": "", "ISG": ".isg", "GXF": ".gxf", "ZMap": ".zmap", "XYZ": "",

@@ -35,7 +35,7 @@ class _RasterReader:
     lengths: Literal["ground", "map"] | None = lengths_option()
 
     def _raster(self, band: Band) -> Raster:
-        if marks := [mark for mark in (band.nodata, self.nodata) if mark is not None]:
+        if marks := [mark for mark in (*band.nodata, self.nodata) if mark is not None]:
             note("nodata", ", ".join(f"{mark:.9g}" for mark in marks))
         if (band.scale, band.offset) != (1, 0):
             note("scale", f"a cost is the raw value times {band.scale:g}, plus {band.offset:g}")

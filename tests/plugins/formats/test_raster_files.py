@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy.io import netcdf_file
 
 import spanwise
 from spanwise import InputError, Raster
@@ -52,6 +53,38 @@ def test_every_format_gives_the_same_cells(save, tmp_path, driver, name, kind):
     network = spanwise.read(tmp_path / name).network
     np.testing.assert_allclose(network.surface(), COSTS)
     np.testing.assert_allclose(network.grid.transform, TRANSFORM, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("driver", "name"), [("PNG", "c.png"), ("ENVI", "c.dat"), ("netCDF", "c.nc"), ("JPEG", "c.jpg")]
+)
+def test_a_file_that_is_cut_short_gives_no_free_cells(save, tmp_path, driver, name):
+    path = tmp_path / name
+    copy(save(np.random.default_rng(0).integers(1, 200, (100, 100), "u1")), path, driver=driver)
+    path.write_bytes(path.read_bytes()[:-300])
+    with pytest.raises(InputError, match=name):
+        spanwise.read(path)
+
+
+def test_a_global_grib_keeps_its_place(save, tmp_path):
+    costs = np.arange(1, 37, dtype="f4") * np.ones((2, 1), "f4")
+    copy(save(costs, crs="EPSG:4326", transform=(10, 0, 0, 0, -10, 10)), tmp_path / "c.grb2", driver="GRIB")
+    network = spanwise.read(tmp_path / "c.grb2").network
+    np.testing.assert_allclose(network.coordinates(np.arange(36))[:, 0] % 360, network.surface()[0] * 10 - 5)
+
+
+def test_netcdf_as_the_cf_conventions_have_it(tmp_path):
+    with netcdf_file(tmp_path / "c.nc", "w") as file:
+        for name, values, units in (("lat", [5, -5], "degrees_north"), ("lon", [0, 10, 20], "degrees_east")):
+            file.createDimension(name, len(values))
+            axis = file.createVariable(name, "f", (name,))
+            axis[:], axis.units = values, units
+        cost = file.createVariable("cost", "h", ("lat", "lon"))
+        cost[:], cost.scale_factor = [[-1, -2, 4], [2, 2, 2]], 0.5
+        cost._FillValue, cost.missing_value = np.int16(-1), np.int16(-2)
+    network = spanwise.read(tmp_path / "c.nc").network
+    np.testing.assert_array_equal(network.surface(), [[np.nan, np.nan, 2], [1, 1, 1]])
+    assert network.crs == "EPSG:4326"
 
 
 def test_a_grass_grid_is_no_edge_table(write):
