@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spanwise._exports.curves import check_curve_path, write_curve
+from spanwise._exports.sidecars import check_sidecars, sidecars_of
 from spanwise._exports.site_distances import check_distances
 from spanwise._exports.table_writing import write_table
 from spanwise._plugins.protocols import Writer
@@ -40,7 +41,7 @@ class Outputs:
         inputs: Iterable[Path] = (),
         registry: Registry | None = None,
     ) -> None:
-        registry = registry or default_registry()
+        self._registry = registry = registry or default_registry()
         self._links = [(Path(path), _choose_writer(Path(path), registry)) for path in links]
         self._edges = [(Path(path), _choose_writer(Path(path), registry)) for path in edges]
         self._reports = [Path(path) for path in reports]
@@ -53,12 +54,12 @@ class Outputs:
                 raise InputError(f"cannot write {path}: the distances between sites are written as .csv")
         self._inputs = list(inputs)
         self.paths = [path for path, _ in self._links + self._edges] + self._reports + self._curves + self._distances
-        check_destinations(self.paths, self._inputs)
+        check_destinations(self.paths, self._inputs, self._registry)
 
     def check(self, problem: Problem) -> None:
         """Raise if a result of this problem could not be written."""
         self._inputs += problem.files
-        check_destinations(self.paths, self._inputs)
+        check_destinations(self.paths, self._inputs, self._registry)
         _check_writers(self._links + self._edges, problem)
         if self._distances:
             check_distances(problem)
@@ -71,7 +72,7 @@ class Outputs:
             jobs |= {path: _writer_job(writer, result.by_edge()) for path, writer in self._edges}
             jobs |= {path: _curve_job(result) for path in self._curves}
             jobs |= dict.fromkeys(self._distances, lambda path: write_table(path, result.distances()))
-        write_together(jobs, self._inputs)
+        write_together(jobs, self._inputs, self._registry)
 
 
 class ProblemOutputs:
@@ -101,6 +102,7 @@ class ComparisonOutputs:
     def __init__(
         self, paths: Iterable[Where], reports: Iterable[Where], is_sweep: bool, registry: Registry | None = None
     ) -> None:
+        self._registry = registry
         self._reports = [Path(path) for path in reports]
         self._tables: list[Path] = []
         self._writers: list[tuple[Path, Any]] = []
@@ -116,7 +118,7 @@ class ComparisonOutputs:
         check_destinations(self.paths, [])
 
     def check(self, problem: Problem) -> None:
-        check_destinations(self.paths, list(problem.files))
+        check_destinations(self.paths, list(problem.files), self._registry)
         _check_writers(self._writers, problem)
 
     def write(self, comparison: Comparison) -> None:
@@ -128,7 +130,7 @@ class ComparisonOutputs:
         jobs: dict[Path, Callable[[Path], Any]] = {path: _json_job(comparison.report()) for path in self._reports}
         jobs |= dict.fromkeys(self._tables, table)
         jobs |= {path: functools.partial(writer.write_comparison, comparison) for path, writer in self._writers}
-        write_together(jobs, list(first.problem.files))
+        write_together(jobs, list(first.problem.files), self._registry)
 
 
 def _check_writers(writers: list[tuple[Path, Writer]], problem: Problem) -> None:
@@ -139,26 +141,39 @@ def _check_writers(writers: list[tuple[Path, Writer]], problem: Problem) -> None
             raise InputError(f"cannot write {path}: {message_of(error)}") from error
 
 
-def write_together(jobs: dict[Path, Callable[[Path], Any]], inputs: list[Path]) -> None:
-    """Run each job in a scratch folder beside its destination; only then move what they made into place."""
-    path = None
+def write_together(
+    jobs: dict[Path, Callable[[Path], Any]], inputs: list[Path], registry: Registry | None = None
+) -> None:
+    """Run each job in a scratch folder beside its destination; only then move what they made into place.
+
+    Sidecars of the files that are replaced go at the same time, as they would be taken for the new ones'.
+    """
+    path, registry = None, registry or default_registry()
     try:
         with ExitStack() as cleanup:
             moves: dict[Path, Path] = {}
+            old: dict[Path, Path] = {}
             for path, job in jobs.items():
                 folder = path.resolve().parent if path.is_symlink() else path.parent
                 scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix=".spanwise-", dir=folder)))
                 job(scratch / path.name)
                 # A format may add files of its own, as a Shapefile does.
                 moves |= {made: path.with_name(made.name) for made in sorted(scratch.iterdir())}
-            check_destinations(list(moves.values()), inputs)
-            for made, path in moves.items():
-                made.replace(path.resolve())
+                old |= {file: scratch / f".old{at}" for at, file in enumerate(sidecars_of(path, registry))}
+            check_destinations(list(moves.values()), inputs, registry)
+            with ExitStack() as undo:
+                for path, aside in old.items():
+                    if path not in moves.values() and path.exists():  # Two spellings may be one file.
+                        path.replace(aside)
+                        undo.callback(aside.replace, path)
+                for made, path in moves.items():
+                    made.replace(path.resolve())
+                undo.pop_all()
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
 
 
-def check_destinations(paths: list[Path], inputs: list[Path]) -> None:
+def check_destinations(paths: list[Path], inputs: list[Path], registry: Registry | None = None) -> None:
     """Raise `InputError` for a path that is an input, is given twice or cannot be a file."""
     seen = set()
     for path in paths:
@@ -171,6 +186,8 @@ def check_destinations(paths: list[Path], inputs: list[Path]) -> None:
             raise InputError(f"cannot write {path}: it is not an ordinary file")
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise InputError(f"{path} is an input, and inputs are never written over: choose another name")
+    if inputs:
+        check_sidecars(paths, inputs, registry or default_registry())
 
 
 def can_write(extension: str) -> bool:

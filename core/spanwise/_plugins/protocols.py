@@ -283,6 +283,9 @@ class Writer(Protocol):
     With a method ``write_comparison(comparison, path)`` it writes those too, and with ``write_problem(problem, path)``
     what ``spanwise inspect`` shows.
 
+    A format of several files has a static method ``sidecars(path)``, which lists all that may belong to ``path``. Old
+    ones are removed once the new files are whole, and those of an input are never touched. A `Reader` may have it too.
+
     Attributes
     ----------
     name : str

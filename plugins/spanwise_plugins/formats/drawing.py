@@ -11,7 +11,9 @@ from matplotlib.collections import LineCollection
 from spanwise import Network, PointCloud, Result, is_geographic
 from spanwise.tables import for_people
 from spanwise_plugins.formats.drawing_3d import draw_in_space
-from spanwise_plugins.formats.geometry import is_read_downward, outline, y_scale
+from spanwise_plugins.formats.drawing_input import draw_input
+from spanwise_plugins.formats.geometry import is_read_downward, outline, strokes, y_scale
+from spanwise_plugins.formats.seams import Frame, frame_of
 from spanwise_plugins.formats.shading import shade
 
 _ROUTE_COLOUR, _SITE_COLOUR = "#0b4f9e", "#d7301f"
@@ -31,16 +33,23 @@ def map_aspect(network: Network) -> float:
 
 
 def draw_map(figure: Any, result: Result, label: str | None = None) -> None:
-    """Fill a figure or subfigure with one map, in space if the vertices have three coordinates."""
+    """Fill a figure or subfigure with one map, in space if the vertices have three coordinates.
+
+    A result of no method stands for its input alone.
+    """
     network = result.network
     is_flat = network.coordinates(np.zeros(0, np.int64)).shape[1] == 2
     axes = figure.add_subplot(projection=None if is_flat else "3d")
     axes.set_title(_title(result, label or result.method), loc="left", fontsize=9 if label else 11, parse_math=False)
+    is_input, frame = not (label or result.method), frame_of(network, together=True) if is_flat else Frame()
+    if is_flat and not _draw_surface(axes, network) and not is_input:
+        _draw_background(axes, network, frame)
+    if is_input:
+        draw_input(axes, result.problem, frame)
     if not is_flat:
         draw_in_space(axes, result)
         return
-    _draw_background(axes, network)
-    _draw_routes(axes, result)
+    _draw_routes(axes, result, frame)
     axes.update_datalim(outline(network))
     axes.margins(0.02)
     axes.autoscale_view()
@@ -50,29 +59,38 @@ def draw_map(figure: Any, result: Result, label: str | None = None) -> None:
     names = ("longitude", "latitude") if is_geographic(network.crs) else ("x", "y")
     axes.set(xlabel=names[0], ylabel=names[1])
     axes.ticklabel_format(useOffset=False, style="plain")
+    if is_geographic(network.crs) and frame.width and np.abs(axes.get_xlim()).max() > 180:
+        axes.xaxis.set_major_formatter(
+            lambda x, _: f"{x if abs(x) <= 180 else (x + 180) % 360 - 180:.9g}".replace("-", "\N{MINUS SIGN}")
+        )
     axes.tick_params(labelsize=8)
     if result.problem.root is not None:
-        root = network.coordinates(np.array([result.problem.root]))
+        root = frame.place(network.coordinates(np.array([result.problem.root])))
         axes.scatter(*root.T, s=220, c=_SITE_COLOUR, marker="*", edgecolors="white", linewidths=0.8, zorder=6)
-    _draw_sites(axes, result)
+    _draw_sites(axes, result, frame)
 
 
 def _title(result: Result, label: str) -> str:
     if not label:  # An input alone.
         network, sites = result.network, len(result.problem.sites or ())
-        return f"{network.vertex_count:,} vertices, {network.edge_count:,} edges and {sites:,} sites"
+        return f"{network.vertex_count:,} vertices, {network.edge_count:,} edges and {sites:,} site{'s' * (sites != 1)}"
     title = f"{label}: {len(result.chains.sources):,} links, weight {for_people(result.weight)}"
     return f"{title}\n{result.guarantee} (checked)" if result.verified else title
 
 
-def _draw_background(axes: Any, network: Network) -> None:
+def _draw_background(axes: Any, network: Network, frame: Frame) -> None:
+    if isinstance(network, PointCloud):
+        axes.scatter(*outline(network).T, s=2, c="#c9c9c9", linewidths=0)
+    elif network.edge_count <= _MOST_BACKGROUND_EDGES:
+        lines = strokes(network.shapes(network.edges()), frame)
+        axes.add_collection(LineCollection(lines, colors="#c9c9c9", linewidths=0.5))
+
+
+def _draw_surface(axes: Any, network: Network) -> bool:
+    """Whether there is one."""
     surface = network.surface()
     if surface is None or network.grid is None:
-        if isinstance(network, PointCloud):
-            axes.scatter(*outline(network).T, s=2, c="#c9c9c9", linewidths=0)
-        elif network.edge_count <= _MOST_BACKGROUND_EDGES:
-            axes.add_collection(LineCollection(network.shapes(network.edges()), colors="#c9c9c9", linewidths=0.5))
-        return
+        return False
     shown, shades, scale = shade(surface, _MOST_PIXELS)
     a, b, c, d, e, f = network.grid.transform
     image = axes.imshow(
@@ -92,19 +110,21 @@ def _draw_background(axes: Any, network: Network) -> None:
         image, ax=axes, shrink=0.6, pad=0.015, label=label, format=ticker.FormatStrFormatter("%g")
     )
     bar.ax.tick_params(labelsize=8)
+    return True
 
 
-def _draw_routes(axes: Any, result: Result) -> None:
+def _draw_routes(axes: Any, result: Result, frame: Frame) -> None:
     lines = result.lines()
     width = 1.7 if len(lines) < 1000 else 0.9 if len(lines) < 10_000 else 0.3
     levels = result.link_levels
     if levels is None:
+        lines = strokes(lines, frame)
         axes.add_collection(LineCollection(lines, colors=_ROUTE_COLOUR, linewidths=width, capstyle="round", zorder=2))
         return
     present = np.unique(levels)
     for level, height in zip(present[::-1], np.linspace(1, 0, len(present)), strict=True):
         routes = LineCollection(
-            [lines[link] for link in np.flatnonzero(levels == level)],
+            strokes([lines[link] for link in np.flatnonzero(levels == level)], frame),
             colors=[_LEVEL_COLOURS(height)], linewidths=width * (0.8 + 1.3 * height), capstyle="round",
             zorder=2 + height, label=f"level {level}",
         )  # fmt: skip
@@ -113,11 +133,11 @@ def _draw_routes(axes: Any, result: Result) -> None:
         axes.legend(loc="upper left", bbox_to_anchor=(0, -0.05), ncols=min(len(present), 8), fontsize=8, frameon=False)
 
 
-def _draw_sites(axes: Any, result: Result) -> None:
+def _draw_sites(axes: Any, result: Result, frame: Frame) -> None:
     problem = result.problem
     if not problem.sites:
         return
-    points = problem.network.coordinates(problem.terminals)[:, :2]
+    points = frame.place(problem.network.coordinates(problem.terminals)[:, :2])
     few = len(points) <= _MOST_LABELS
     sizes = np.full(len(points), 34.0 if few else 7.0)
     if result.levels is not None:

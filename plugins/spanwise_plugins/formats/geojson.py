@@ -11,41 +11,52 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Network, Result, reproject
+from spanwise import InputError, Network, Result, reproject
 from spanwise_plugins.formats.geometry import need_coordinates
+from spanwise_plugins.formats.seams import LON_LAT, Frame, are_degrees
 
 logger = logging.getLogger("spanwise")
-_LON_LAT = "EPSG:4326"  # The only system that RFC 7946 allows.
 
 
 @attrs.frozen
 class GeoJsonWriter:
-    """A line for each link, in longitude and latitude."""
+    """A line for each link, in longitude and latitude and cut at the antimeridian, as RFC 7946 asks."""
 
     name: ClassVar[str] = "geojson"
     extensions: ClassVar[tuple[str, ...]] = (".geojson",)
 
     def check(self, network: Network) -> None:
         need_coordinates(network)
-        reproject(np.zeros((1, 2)), network.crs or _LON_LAT, _LON_LAT)
+        reproject(np.zeros((1, 2)), network.crs or LON_LAT, LON_LAT)
 
     def write(self, result: Result, path: Path) -> None:
-        lines, crs = result.lines(), result.network.crs
+        lines, crs, frame = result.lines(), result.network.crs, Frame()
         if crs is None:
             logger.warning("the input has no CRS, so %s holds its coordinates as they are", path.name)
         elif lines:
-            lines = np.split(reproject(np.concatenate(lines), crs, _LON_LAT), np.cumsum(list(map(len, lines)))[:-1])
+            points = reproject(np.concatenate(lines), crs, LON_LAT)
+            if not np.isfinite(points).all():
+                raise InputError(f"cannot write {path.name}: some links are off the globe, so check the input's CRS")
+            lines = np.split(points, np.cumsum(list(map(len, lines)))[:-1])
+            if are_degrees(points):  # Otherwise the CRS is wrong, which reading has warned of.
+                frame = Frame(-180, 360)
         columns = result.columns()
         features = [
             {
                 "type": "Feature",
                 "properties": dict(zip(columns, map(_property, row), strict=True)),
-                "geometry": {"type": "LineString", "coordinates": line.tolist()},
+                "geometry": _geometry(pieces),
             }
-            for line, *row in zip(lines, *columns.values(), strict=True)
+            for pieces, *row in zip(frame.cut(lines), *columns.values(), strict=True)
         ]
         text = json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
         path.write_text(text + "\n", encoding="utf-8")
+
+
+def _geometry(pieces: list[np.ndarray]) -> dict[str, object]:
+    if len(pieces) == 1:
+        return {"type": "LineString", "coordinates": pieces[0].tolist()}
+    return {"type": "MultiLineString", "coordinates": [piece.tolist() for piece in pieces]}
 
 
 def _property(value: object) -> object:

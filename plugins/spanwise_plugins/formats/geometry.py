@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spanwise import InputError, Network, Result, is_geographic
+from spanwise_plugins.formats.seams import Frame, frame_of
 
 
 def need_coordinates(network: Network) -> None:
@@ -36,7 +37,12 @@ def outline(network: Network) -> np.ndarray:
     """Points that span the map."""
     if network.grid is not None:
         return network.grid.corners()
-    return network.coordinates(np.arange(network.vertex_count))[:, :2]
+    return frame_of(network, together=True).place(network.coordinates(np.arange(network.vertex_count))[:, :2])
+
+
+def strokes(lines: list[np.ndarray], frame: Frame) -> list[np.ndarray]:
+    """What to draw for some lines, so that none streaks across the map."""
+    return [piece for pieces in frame.cut(lines) for piece in pieces]
 
 
 def y_scale(network: Network) -> float:

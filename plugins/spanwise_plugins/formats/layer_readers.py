@@ -2,23 +2,35 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Site, ground_lengths, option
+from spanwise import EdgeList, InputError, Site, ground_lengths, is_geographic, measure_for, note, option
+from spanwise.tables import SITE_COLUMNS, match_columns
 from spanwise_plugins.formats import layers
 from spanwise_plugins.formats.attributed import as_floats
-from spanwise_plugins.formats.options import crs_option, directed_option, unweighted_option, weight_option
+from spanwise_plugins.formats.layer_shapes import Layer, Shapes
+from spanwise_plugins.formats.options import (
+    WEIGHT_NAMES,
+    crs_option,
+    directed_option,
+    lengths_option,
+    unweighted_option,
+    weight_option,
+)
+from spanwise_plugins.formats.seams import are_degrees, world_width
 
 _SAME_PLACE = 1e-9  # Of the layer's width: ends this near differ only by rounding.
+_ASSUMED = "none is named, so longitude and latitude"
 
 
 @attrs.frozen
 class LineLayerReader:
-    """Lines in a GeoPackage, GeoJSON or Shapefile, joined where they share an end. The weight is their length."""
+    """Lines in a GIS layer, joined where they share an end. The weight is their length."""
 
     name: ClassVar[str] = "lines"
     extensions: ClassVar[tuple[str, ...]] = layers.EXTENSIONS
@@ -28,46 +40,69 @@ class LineLayerReader:
     unweighted: bool = unweighted_option()
     directed: bool | None = directed_option()
     crs: str | None = crs_option()
+    lengths: Literal["ground", "map"] | None = lengths_option()
 
     recognises = staticmethod(layers.is_layer)
 
     def read(self, path: Path) -> EdgeList:
-        shapes, feature, fields, crs = layers.read_layer(path, "LineString", self.layer, "with `layer=`")
-        crs, name = self.crs or crs, self.weight or next((name for name in fields if name.casefold() == "weight"), None)
-        weights = np.array([ground_lengths(shape, crs).sum() for shape in shapes])
-        if name is not None and not self.unweighted:
-            if name not in fields:
-                raise InputError(
-                    f"there is no field {name!r}: name one of {', '.join(fields) or '(none)'} with `weight=`"
-                )
-            values = fields.pop(name)
-            totals = as_floats(values)
-            for index in np.flatnonzero(~(np.isfinite(totals) & (totals >= 0)))[:1]:
-                raise InputError(
-                    f"feature {index + 1} has {name} {values[index]}: weights must be numbers of at least 0"
-                )
-            shares = np.where(weights > 0, weights, 1e-300)  # The parts of one feature share its weight by length.
-            weights = totals[feature] * (shares / np.bincount(feature, shares)[feature])
-        places, ends = _join(np.array([point for shape in shapes for point in (shape[0], shape[-1])]))
+        layer = layers.read_layer(path, "LineString", self.layer, "layer")
+        shapes, feature, crs = layer.shapes, layer.shapes.feature, self._crs(layer)
+        if np.abs(shapes.points[:, :2]).max() > 1e100:
+            raise InputError("its coordinates are too large to be a map's")
+        measure, heading = measure_for(crs, self.lengths), self._weight_field(layer)
+        weights = None if self.unweighted else _lengths(shapes, crs, measure)
+        if weights is not None and heading is not None:
+            weights = _shared_by_length(layer, heading, weights)
+        tips = np.column_stack([shapes.offsets[:-1], shapes.offsets[1:] - 1]).ravel()
+        places, ends = _join(shapes.points[tips, :2], None if self.lengths == "map" else world_width(crs))
         columns = {
-            key: column[feature] if isinstance(column, np.ndarray) else [column[at] for at in feature]
-            for key, column in fields.items()
+            key: column[feature] if isinstance(column, np.ndarray) else [column[at] for at in feature.tolist()]
+            for key, column in layer.fields.items()
+            if key != heading
         }
         return EdgeList(
             ends[::2],
             ends[1::2],
-            None if self.unweighted else weights,
+            weights,
             directed=bool(self.directed),
             edge_names=feature,
             coordinates=places,
             crs=crs,
-            edge_attributes={**columns, "geometry": shapes},
+            lengths=None if self.unweighted or heading else measure,
+            edge_attributes={**columns, "geometry": shapes.flat_lines()},
         )
+
+    def _crs(self, layer: Layer) -> str | None:
+        if self.crs:
+            note("crs", f"{self.crs}, as asked")
+            return self.crs
+        if layer.crs_link:
+            raise InputError(f"it only links to its CRS ({layer.crs_link}), which is not fetched: name it with `crs=`")
+        if layer.crs_is_assumed and self.lengths == "map" and not are_degrees(layer.shapes.points):
+            return None
+        _note_crs(layer)
+        return layer.crs
+
+    def _weight_field(self, layer: Layer) -> str | None:
+        headings = list(layer.fields)
+        heading = match_columns(headings, {} if self.unweighted else {"weight": (self.weight or "weight",)}).get(
+            "weight"
+        )
+        if heading is not None or self.unweighted:
+            return heading
+        if self.weight:
+            listed = ", ".join(headings) or "(none)"
+            raise InputError(f"there is no field {self.weight!r}: name one of {listed} with `weight=`")
+        for unused in (own for own in headings if own.casefold() in WEIGHT_NAMES):
+            # A field of lengths says what the geometry does; one of costs says something else.
+            advice = f"lines weigh their length, not their field {unused!r}: to use that, add `weight={unused!r}`"
+            note("weights", advice, warn=unused.casefold() == "cost")
+        return None
 
 
 @attrs.frozen
 class PointLayerReader:
-    """Points in a GeoPackage, GeoJSON or Shapefile, with optional fields name and level."""
+    """Points in a GIS layer, with optional fields name and level."""
 
     name: ClassVar[str] = "point-layer"
     extensions: ClassVar[tuple[str, ...]] = layers.EXTENSIONS
@@ -77,35 +112,106 @@ class PointLayerReader:
     recognises = staticmethod(layers.is_layer)
 
     def read_sites(self, path: Path) -> list[Site]:
-        shapes, feature, fields, crs = layers.read_layer(path, "Point", self.layer, "with `sites_layer=`")
-
-        def field(*names: str) -> list[Any]:
-            values = next((fields[key] for name in names for key in fields if key.casefold() == name), None)
-            return [None if values is None or values[at] != values[at] else values[at] for at in feature]
-
+        layer = layers.read_layer(path, "Point", self.layer, "sites_layer")
+        crs, chosen = _crs_of_sites(layer), match_columns(list(layer.fields), SITE_COLUMNS)
+        others = {heading: _plain(values) for heading, values in layer.fields.items()}
+        blank = [None] * layer.feature_count
+        names = others.pop(chosen.get("name") or chosen.get("id", ""), blank)
+        levels = [_level(value) for value in others.get(chosen.get("level", ""), blank)]
+        if chosen.get("level", "").casefold() == "tier" and any(isinstance(level, str) for level in levels):
+            note("levels", f"the field {chosen['level']!r} is not all numbers, so it gives no levels", warn=True)
+            levels = [1] * layer.feature_count
+        else:
+            others.pop(chosen.get("level", ""), None)
         return [
             Site(
-                xy=tuple(shape[0].tolist()),
+                xy=tuple(point),
                 crs=crs,
-                name=None if name is None else str(name),
-                level=1 if level is None else as_floats([level])[0],
+                name=None if names[at] is None else str(names[at]),
+                level=levels[at],
+                attributes={heading: values[at] for heading, values in others.items()},
             )
-            for shape, name, level in zip(
-                shapes, field("name", "site", "label", "id"), field("level", "priority"), strict=True
-            )
+            for point, at in zip(layer.shapes.points[:, :2].tolist(), layer.shapes.feature.tolist(), strict=True)
         ]
 
 
-def _join(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct places among some points, in order of first appearance, and each point's place."""
+def _note_crs(layer: Layer) -> None:
+    if layer.crs is not None:
+        note("crs", _ASSUMED if layer.crs_is_assumed else layer.crs.split('"')[1] if '"' in layer.crs else layer.crs)
+
+
+def _crs_of_sites(layer: Layer) -> str | None:
+    """None leaves it to the user's choice, or else to the network."""
+    points = layer.shapes.points
+    if layer.crs is None:
+        doubt = f"it only links to its CRS ({layer.crs_link})" if layer.crs_link else "it has no CRS"
+    elif layer.crs_is_assumed and not are_degrees(points):
+        swapped = ", unless latitude comes first" * are_degrees(points[:, 1::-1])
+        doubt = f"it names no CRS, and its coordinates are not degrees{swapped}"
+    elif is_geographic(layer.crs) and (np.abs(points[:, :2]).max(axis=1) > 540).all():
+        doubt = "its CRS is in degrees, but its coordinates are not"
+    else:
+        _note_crs(layer)
+        return layer.crs
+    note("crs", f"{doubt}, so its sites are taken to be in the network's unless `sites_crs=` names another", warn=True)
+    return None
+
+
+def _plain(column: Any) -> list[Any]:
+    """A field as numbers, text and None. GDAL gives whole numbers as floats if one is missing."""
+    if isinstance(column, np.ndarray) and column.dtype.kind == "f":
+        known = column[~np.isnan(column)]
+        is_whole = len(known) < len(column) and (np.abs(known) < 2**53).all() and not (known % 1).any()
+        return [None if value != value else int(value) if is_whole else value for value in column.tolist()]
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, list | dict):
+            return json.dumps(value, ensure_ascii=False)
+        if value is None or isinstance(value, str | int | float):
+            return value if value == value else None
+        return value.hex() if isinstance(value, bytes) else str(value)
+
+    return list(map(plain, column.tolist() if isinstance(column, np.ndarray) else column))
+
+
+def _level(value: Any) -> Any:
+    """What is no number stays as it is, for core to refuse by name."""
+    number = 1.0 if value in (None, "") else float(as_floats([value])[0])
+    return value if np.isnan(number) else number
+
+
+def _lengths(shapes: Shapes, crs: str | None, measure: Literal["ground", "map"]) -> np.ndarray:
+    steps = ground_lengths(shapes.points[:, :2], crs, measure)
+    steps[shapes.offsets[1:-1] - 1] = 0  # From the end of one line to the start of the next.
+    return np.add.reduceat(steps, shapes.offsets[:-1])
+
+
+def _shared_by_length(layer: Layer, heading: str, lengths: np.ndarray) -> np.ndarray:
+    """The parts of one feature share its weight."""
+    values, feature = layer.fields[heading], layer.shapes.feature
+    totals = as_floats(values)[feature]
+    for at in feature[~(np.isfinite(totals) & (totals >= 0))][:1]:
+        raise InputError(f"feature {at + 1} has {heading} {values[at]}: weights must be numbers of at least 0")
+    shares = np.where(lengths > 0, lengths, 1e-300)
+    return totals * (shares / np.bincount(feature, shares)[feature])
+
+
+def _join(points: np.ndarray, turn: float | None) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct places among some points, in order of first appearance, and each point's place.
+
+    Points that are a whole ``turn`` of the globe apart in x are one place.
+    """
     from scipy.spatial import cKDTree
 
     from spanwise_plugins.common.forests import spanning_forest
 
-    if np.abs(points).max() > 1e100:
-        raise InputError("its coordinates are too large to be a map's")
-    distinct, firsts, inverse = np.unique(points, axis=0, return_index=True, return_inverse=True)
-    near = firsts[cKDTree(distinct).query_pairs(_SAME_PLACE * np.ptp(points, axis=0).max(), output_type="ndarray")]
-    earliest = spanning_forest(len(points), near[:, 0], near[:, 1])[1][firsts[inverse.ravel()]]
+    # As complex numbers, rows sort many times faster.
+    _, firsts, inverse = np.unique(points[:, 0] + 1j * points[:, 1], return_index=True, return_inverse=True)
+    distinct, extent, box = points[firsts], np.ptp(points, axis=0), None
+    if turn is not None and extent[0] > 0.99 * turn and (turn != 360 or are_degrees(points)):
+        distinct[:, 0], box = distinct[:, 0] % turn % turn, (turn, 0)  # Once may round up to a whole turn.
+    tree = cKDTree(distinct, boxsize=box, balanced_tree=False)
+    near = firsts[tree.query_pairs(_SAME_PLACE * extent.max(), output_type="ndarray")]
+    earliest = spanning_forest(len(points), near[:, 0], near[:, 1])[1][firsts[inverse]]
     kept, number = np.unique(earliest, return_inverse=True)
     return points[kept], number

@@ -12,8 +12,13 @@ import numpy as np
 
 from spanwise import Network, Result, require
 from spanwise_plugins.formats.geometry import need_coordinates, site_columns
+from spanwise_plugins.formats.seams import frame_of
 
 _CHANGE_COUNTERS = (24, 92)  # Where SQLite's header has the count, and a copy that must match it.
+_OF_A_SHAPEFILE = (
+    ".shx", ".dbf", ".prj", ".qpj", ".cpg", ".shp.xml", ".shp.aux.xml",
+    ".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".ixs", ".mxs", ".idm", ".ind",  # Indices.
+)  # fmt: skip
 
 
 @attrs.frozen
@@ -22,6 +27,11 @@ class GeoPackageWriter:
 
     name: ClassVar[str] = "geopackage"
     extensions: ClassVar[tuple[str, ...]] = (".gpkg",)
+
+    @staticmethod
+    def sidecars(path: Path) -> list[Path]:
+        """SQLite would replay an old journal into the new file."""
+        return [Path(f"{path.resolve()}{ending}") for ending in ("-wal", "-shm", "-journal", ".aux.xml")]
 
     def check(self, network: Network) -> None:
         _check(network)
@@ -43,6 +53,10 @@ class ShapefileWriter:
     name: ClassVar[str] = "shapefile"
     extensions: ClassVar[tuple[str, ...]] = (".shp",)
 
+    @staticmethod
+    def sidecars(path: Path) -> list[Path]:
+        return [path.with_name(path.stem + own) for ending in _OF_A_SHAPEFILE for own in (ending, ending.upper())]
+
     def check(self, network: Network) -> None:
         _check(network)
 
@@ -50,7 +64,6 @@ class ShapefileWriter:
         shorter = {"source_site": "from_site", "target_site": "to_site"}
         columns = {shorter.get(name, name): values for name, values in result.columns().items()}
         _write_links(path, result, columns, layer_options={"DBF_DATE_LAST_UPDATE": "2000-01-01"})
-        path.with_suffix(".prj").touch()  # Even empty, it replaces an earlier file's CRS.
 
 
 def _check(network: Network) -> None:
@@ -74,8 +87,12 @@ def _forget_the_time(path: Path) -> None:
 def _write_links(path: Path, result: Result, columns: dict[str, list[Any]], **options: Any) -> None:
     import shapely
 
-    lines = np.array([shapely.LineString(line) for line in result.lines()], object)
-    _write_layer(path, "links", columns, lines, "LineString", result.network, **options)
+    links = frame_of(result.network).cut(result.lines())
+    if any(len(pieces) > 1 for pieces in links):  # A layer has one type.
+        shapes, shape_type = [shapely.MultiLineString(pieces) for pieces in links], "MultiLineString"
+    else:
+        shapes, shape_type = [shapely.LineString(line) for (line,) in links], "LineString"
+    _write_layer(path, "links", columns, np.array(shapes, object), shape_type, result.network, **options)
 
 
 def _write_layer(
@@ -94,11 +111,12 @@ def _write_layer(
     names = [f"input_{name}" if name.casefold() in ("fid", "geom") else name for name in columns]  # GDAL's own.
     third_axis = " Z" * (network.coordinates(np.zeros(0, np.int64)).shape[1] == 3)
     arrays = list(map(_field, columns.values()))
+    missing = [np.array([value is None for value in values], bool) for values in columns.values()]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of a missing CRS, and of shortened names.
             pyogrio.raw.write(
-                str(path.resolve()), shapely.to_wkb(shapes), arrays, names,
+                str(path.resolve()), shapely.to_wkb(shapes), arrays, names, field_mask=missing,
                 layer=layer, geometry_type=shape_type + third_axis, crs=network.crs, **options,
             )  # fmt: skip
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
@@ -106,6 +124,10 @@ def _write_layer(
 
 
 def _field(values: list[Any]) -> np.ndarray:
-    if all(isinstance(value, int | float) for value in values) and (numbers := np.array(values)).dtype.kind in "bif":
-        return numbers
+    """Numbers stay numbers though some are missing: False stands in for those, as it widens no type."""
+    known = [value for value in values if value is not None]
+    if (known or not values) and all(isinstance(value, int | float | np.number | np.bool_) for value in known):
+        numbers = np.array([False if value is None else value for value in values])
+        if numbers.dtype.kind in "bif":
+            return numbers
     return np.array([None if value is None else str(value) for value in values], object)

@@ -1,124 +1,118 @@
-"""The features of a GeoPackage, Shapefile or GeoJSON file."""
+"""The features of a GeoPackage, Shapefile, GeoJSON, KML or GPX file, which may be in a ZIP archive."""
 
 from __future__ import annotations
 
 import json
 import re
-import warnings
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from spanwise import InputError, require, require_memory
-from spanwise.tables import read_text
+from spanwise import InputError, note
+from spanwise.tables import read_bytes, read_text
+from spanwise_plugins.formats import layer_archives, layer_gdal, layer_xml
+from spanwise_plugins.formats.layer_shapes import KINDS, Layer, as_fields, bad_coordinates, from_mappings
+from spanwise_plugins.formats.seams import LON_LAT
 
-EXTENSIONS = (".gpkg", ".geojson", ".json", ".shp")
-_GEOPACKAGE, _SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
-
-
-class Layer(NamedTuple):
-    """A feature of several parts has a shape for each."""
-
-    shapes: list[np.ndarray]
-    feature: np.ndarray  # by shape
-    fields: dict[str, Any]  # by feature
-    crs: str | None
+EXTENSIONS = (".gpkg", ".geojson", ".json", ".shp", ".zip", ".kml", ".kmz", ".gpx")
+_MOST_NAMED = 5
 
 
 def is_layer(head: bytes) -> bool:
     return (
-        head.startswith((_GEOPACKAGE, _SHAPEFILE))
+        head.startswith((layer_gdal.GEOPACKAGE, layer_gdal.SHAPEFILE))
         or re.match(rb'\s*\{.*"Feature(Collection)?"', head, re.DOTALL) is not None
+        or layer_xml.recognises(head)
+        or layer_archives.recognises(head)
     )
 
 
-def read_layer(path: Path, shape_type: str, layer: str | None, how_to_choose: str) -> Layer:
-    """The layer that is named, or else the only one of ``Point`` or ``LineString`` shapes."""
+def read_layer(path: Path, kind: str, layer: str | None, option: str) -> Layer:
+    """The shapes of one of `KINDS`, from the layer that is named or else the only one that has such.
+
+    ``option`` is what the user names a layer with. Whatever is left out is noted.
+    """
+    if _head(path).startswith(layer_archives.ZIP):
+        with layer_archives.unpacked(path, kind, layer, option) as (member, inner_layer):
+            found = _read_file(member, kind, inner_layer, option)
+    else:
+        found = _read_file(path, kind, layer, option)
+    shapes = found.shapes.where(found.shapes.kind == KINDS.index(kind))
+    if not len(shapes.kind):
+        others = " and ".join(KINDS[other] for other in np.unique(found.shapes.kind))
+        raise InputError(f"it has no {kind} features" + f", only {others} features" * bool(others))
+    for point in np.flatnonzero(~np.isfinite(shapes.points[:, :2]).all(axis=1))[:1]:
+        raise bad_coordinates(shapes.feature[shapes.owner[point]])
+    _note_left_out(found, kind)
+    return found._replace(shapes=shapes)
+
+
+def _head(path: Path) -> bytes:
     with path.open("rb") as file:
-        head = file.read(100)
+        return file.read(100)
+
+
+def _read_file(path: Path, kind: str, layer: str | None, option: str) -> Layer:
     # GDAL is given only what is surely one of these two: other formats that it opens can name addresses to fetch.
-    is_binary = head.startswith((_GEOPACKAGE, _SHAPEFILE))
-    if head.startswith(_SHAPEFILE) and 2 * int.from_bytes(head[24:28], "big") > path.stat().st_size:
-        raise InputError("the Shapefile is cut short")
-    geometries, fields, crs = (
-        _read_with_gdal(path, shape_type, layer, how_to_choose) if is_binary else _read_geojson(path)
-    )
-    parts = [
-        (shape, index) for index, geometry in enumerate(geometries) for shape in _parts(geometry, shape_type, index)
-    ]
-    if not parts:
-        raise InputError(f"it has no {shape_type} features")
-    return Layer([shape for shape, _ in parts], np.array([index for _, index in parts]), fields, crs)
+    if _head(path).startswith(layer_gdal.GEOPACKAGE):
+        return layer_gdal.read_geopackage(path, kind, layer, option)
+    if _head(path).startswith(layer_gdal.SHAPEFILE):
+        return layer_gdal.read_shapefile(path, kind, layer, option)
+    if layer_xml.recognises(content := read_bytes(path)):
+        return layer_xml.read(content, kind, layer, option)
+    del content
+    return _read_geojson(path)
 
 
-def _parts(geometry: Any, shape_type: str, index: int) -> Iterator[np.ndarray]:
-    kind = geometry.get("type") if isinstance(geometry, dict) else None
-    if kind not in (shape_type, f"Multi{shape_type}"):
-        raise InputError(
-            f"feature {index + 1} is {f'a {kind}' if kind else 'without a shape'}, not a {shape_type}: remove it"
-        )
-    try:
-        for part in [geometry["coordinates"]] if kind == shape_type else geometry["coordinates"]:
-            points = np.array([point[:2] for point in ([part] if shape_type == "Point" else part)], np.float64)
-            if points.shape[1:] != (2,) or len(points) < 1 + (shape_type != "Point") or not np.isfinite(points).all():
-                raise ValueError
-            yield points
-    except (LookupError, TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"feature {index + 1} has coordinates that make no {shape_type}: correct or remove it"
-        ) from None
-
-
-def _read_geojson(path: Path) -> tuple[list[Any], dict[str, Any], str | None]:
+def _read_geojson(path: Path) -> Layer:
     text = read_text(path)
     try:
         document = json.loads(text)
         features = document["features"] if document["type"] == "FeatureCollection" else [document]
         properties = [dict(feature.get("properties") or {}) for feature in features]
-        named = (document.get("crs") or {}).get("properties", {}).get("name", "CRS84")
-        crs = (
-            "EPSG:4326"
-            if named.endswith(("CRS84", ":4326"))
-            else re.sub(r"^urn:ogc:def:crs:EPSG:[\d.]*:", "EPSG:", named)
-        )
+        crs, link = _declared_crs(document.get("crs"))
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"this is not a whole GeoPackage, Shapefile or GeoJSON file ({error})") from None
-    names = dict.fromkeys(name for row in properties for name in row)
-    return (
-        [feature.get("geometry") for feature in features],
-        {name: [row.get(name) for row in properties] for name in names},
-        crs,
-    )
+        raise InputError(f"this is not a whole GeoPackage, Shapefile, GeoJSON, KML or GPX file ({error})") from None
+    shapes = from_mappings([feature.get("geometry") for feature in features])
+    is_assumed = crs is None and link is None
+    return Layer(shapes, len(features), as_fields(properties), LON_LAT if is_assumed else crs, is_assumed, link)
 
 
-def _read_with_gdal(
-    path: Path, shape_type: str, layer: str | None, how_to_choose: str
-) -> tuple[list[Any], dict[str, Any], str | None]:
-    pyogrio, shapely = (require(module, "Reading a GIS layer") for module in ("pyogrio", "shapely"))
-    require_memory(10 * path.stat().st_size, "reading it")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            layers = {name: kind for name, kind in pyogrio.list_layers(path.resolve()) if kind}
-            fitting = [name for name, kind in layers.items() if shape_type in kind] or list(layers)
-            if (layer is None and len(fitting) != 1) or (layer is not None and layer not in layers):
-                listed = ", ".join(f"{name} ({kind})" for name, kind in layers.items())
-                raise InputError(f"choose a layer of {shape_type} features {how_to_choose}: it has {listed or 'none'}")
-            meta, _, encoded, values = pyogrio.raw.read(
-                path.resolve(), layer=layer or fitting[0], datetime_as_string=True
+def _declared_crs(member: Any) -> tuple[str | None, str | None]:
+    """The system that a ``crs`` member from before RFC 7946 names, or else what it points to."""
+    if not member:
+        return None, None
+    details = member.get("properties", {})
+    name = details.get("name") or details.get("urn") or ("code" in details and f"EPSG:{details['code']}")
+    if not name:
+        return None, str(details.get("href", member))[:100]
+    if name.endswith(("CRS84", ":4326")):
+        return LON_LAT, None
+    return re.sub(r"^urn:ogc:def:crs:EPSG:[\d.]*:", "EPSG:", name), None
+
+
+def _note_left_out(layer: Layer, kind: str) -> None:
+    shapes = layer.shapes
+    empty = np.flatnonzero(np.bincount(shapes.feature, minlength=layer.feature_count) == 0)
+    groups = {"with an empty or unusable geometry": empty} | {
+        f"with a {other} geometry, not a {kind}": np.unique(shapes.feature[shapes.kind == index])
+        for index, other in enumerate(KINDS)
+        if other != kind
+    }
+    names = next((values for heading, values in layer.fields.items() if heading.casefold() == "name"), None)
+    for cause, features in groups.items():
+        if count := len(features):
+            listed = ", ".join(
+                f"{at + 1}" + (f" ({str(names[at])[:40]!r})" if names is not None and names[at] else "")
+                for at in features[:_MOST_NAMED]
             )
-        shapes = shapely.from_wkb(encoded)
-    except (
-        pyogrio.errors.DataSourceError,
-        pyogrio.errors.DataLayerError,
-        shapely.errors.ShapelyError,
-        UnicodeError,
-    ) as error:
-        raise InputError(f"the layer cannot be read: {error}") from error
-    return (
-        [getattr(shape, "__geo_interface__", None) for shape in shapes],
-        dict(zip(meta["fields"], values, strict=True)),
-        meta["crs"],
-    )
+            more, plural = f" and {count - _MOST_NAMED:,} more" * (count > _MOST_NAMED), "s" * (count > 1)
+            partly = " (any other parts are kept)" * bool(
+                np.isin(features, shapes.feature[shapes.kind == KINDS.index(kind)]).any()
+            )
+            note(
+                "left out",
+                f"left out {count:,} feature{plural} {cause}{partly}: number{plural} {listed}{more}",
+                warn=True,
+            )

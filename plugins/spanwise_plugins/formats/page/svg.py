@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from spanwise import Network, PointCloud, Result
+from spanwise.tables import for_people
 from spanwise_plugins.formats.geometry import is_read_downward, outline, y_scale
+from spanwise_plugins.formats.seams import frame_of
 
 _SIZE = 10_000  # Of the map's longer side. One decimal then resolves a hundred thousand cells.
 _MOST_PIXELS = 1500
@@ -26,7 +28,7 @@ class Canvas:
     """A network's map coordinates, from above, as page coordinates."""
 
     def __init__(self, network: Network) -> None:
-        self._network = network
+        self._network, self._frame = network, frame_of(network, together=True)
         flip = np.array([1, y_scale(network) * (1 if is_read_downward(network) else -1)])
         points = outline(network) * flip if network.vertex_count else np.zeros((1, 2))
         zoom = _SIZE / (np.ptp(points, axis=0).max() or 1)
@@ -65,10 +67,10 @@ class Canvas:
             )
         if network.grid is not None or isinstance(network, PointCloud) or network.edge_count > _MOST_BACKGROUND_EDGES:
             return ""
-        return f'<path class="input" d="{"".join(map(self._path, network.shapes(network.edges())))}"/>'
+        return f'<path class="input" d="{"".join(self._paths(network.shapes(network.edges())))}"/>'
 
     def _links(self, result: Result) -> str:
-        problem, chains, paths = result.problem, result.chains, list(map(self._path, result.lines()))
+        problem, chains, paths = result.problem, result.chains, self._paths(result.lines())
         levels = np.zeros(len(paths), int) if result.link_levels is None else result.link_levels
         weights, groups, present = chains.weights(result.network), [], np.unique(levels)
         for level, height in zip(present, np.linspace(0, 1, len(present)), strict=True):
@@ -79,7 +81,8 @@ class Canvas:
                 ends = zip(links, chains.sources[links].tolist(), chains.targets[links].tolist(), strict=True)
                 drawn = "".join(
                     f'<path d="{paths[link]}" data-tip="{escape(problem.describe(source))} to '
-                    f'{escape(problem.describe(target))}: {weights[link]:,.7g}{f", level {level}" * bool(level)}"/>'
+                    f"{escape(problem.describe(target))}: {for_people(weights[link])}"
+                    f'{f", level {level}" * bool(level)}"/>'
                     for link, source, target in ends
                 )
             colour = (
@@ -96,8 +99,8 @@ class Canvas:
     def _sites(self, result: Result) -> str:
         problem = result.problem
         vertices = np.unique(problem.anchors) if problem.sites else problem.anchors[len(problem.terminals) :]
-        marks = []
-        for vertex, (x, y) in zip(vertices.tolist(), self._place(self._network.coordinates(vertices)), strict=True):
+        marks, points = [], self._frame.place(self._network.coordinates(vertices))
+        for vertex, (x, y) in zip(vertices.tolist(), self._place(points), strict=True):
             name = escape(problem.describe(vertex))
             marks.append(f'<path d="M{x:.1f} {y:.1f}h0" data-tip="{name}"/>')
             if len(vertices) <= _MOST_LABELS:
@@ -106,6 +109,9 @@ class Canvas:
 
     def _place(self, points: np.ndarray) -> list[list[float]]:
         return (points[:, :2] * self._scale + self._shift).tolist()
+
+    def _paths(self, lines: list[np.ndarray]) -> list[str]:
+        return ["".join(map(self._path, pieces)) for pieces in self._frame.cut(lines)]
 
     def _path(self, line: np.ndarray) -> str:
         return "M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in self._place(line))
