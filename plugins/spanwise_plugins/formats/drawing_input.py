@@ -43,7 +43,7 @@ def _ranked_pieces(network: Network) -> tuple[np.ndarray, np.ndarray]:
     labels = labels if isinstance(network, Raster) else np.unique(labels, return_inverse=True)[1]
     sizes = np.bincount(labels[labels >= 0])
     order = np.argsort(-sizes, kind="stable")
-    return np.r_[np.argsort(order), -1].astype(np.int32)[labels], sizes[order][: np.count_nonzero(sizes)]
+    return np.r_[np.argsort(order), -1].astype(np.int32)[labels.clip(min=-1)], sizes[order][: np.count_nonzero(sizes)]
 
 
 def _colours(rank: np.ndarray) -> np.ndarray:

@@ -147,3 +147,9 @@ def test_the_columns_of_sites_keep_their_types():
     spanwise.sparsify(raster, "gss", [full, attrs.evolve(full, vertex=8, attributes={})]).write("o.gpkg")
     assert list(pyogrio.read_info("o.gpkg", layer="sites")["dtypes"][-4:]) == ["int64", "float64", "object", "bool"]
     assert geopandas.read_file("o.gpkg", layer="sites").loc[1, list(full.attributes)].isna().all()
+
+
+def test_cells_that_are_cut_off_are_tinted():
+    raster = Raster(np.array([[1, 1, np.nan, 1]] * 3))
+    axes = drawn(spanwise.Result(problem=spanwise.Problem(raster), edges=np.zeros(0, np.int64), method=""))
+    assert (axes.images[1].get_array()[..., 3] > 0).tolist() == [[False, False, False, True]] * 3
