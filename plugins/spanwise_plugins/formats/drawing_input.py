@@ -13,8 +13,8 @@ from spanwise import Network, PointCloud, Problem, Raster
 from spanwise_plugins.formats.geometry import strokes
 from spanwise_plugins.formats.seams import Frame
 
-# For the largest piece, the next ones, and then all the rest. None is the sites' red.
-_COLOURS = colors.to_rgba_array(["#34506b", "#e69f00", "#009e73", "#9a4fd0", "#1fb0f0", "#8c6d1f", "#f032b4"])
+# For the largest piece, the next ones, and then all the rest. None is like the sites or a cost surface.
+_COLOURS = colors.to_rgba_array(["#34506b", "#1fb0f0", "#009e73", "#9a4fd0", "#a6c400", "#1500ff", "#f032b4"])
 _MOST_EDGES = 300_000
 _MOST_POINTS = 500_000
 _MOST_PIXELS = 2000
@@ -32,6 +32,7 @@ def draw_input(axes: Any, problem: Problem, frame: Frame) -> None:
     else:
         _draw_graph(axes, network, rank, sizes, frame)
     if len(sizes) > 1:
+        _ring_small_pieces(axes, network, rank, sizes, frame)
         _legend(axes, sizes, is_raster=isinstance(network, Raster))
     if axes.name != "3d":
         _draw_moves(axes, problem, frame)
@@ -66,10 +67,16 @@ def _draw_graph(axes: Any, network: Network, rank: np.ndarray, sizes: np.ndarray
             axes.add_collection(collection(lines, colors=[_COLOURS[own]], linewidths=width * (1.6 if own else 1)))
         if len(points) <= 200:
             axes.scatter(*points.T, s=9, c=_colours(rank), linewidths=0)
-    # A small piece may be no more than a dot, so one of its vertices gets a ring.
-    small = np.unique(rank, return_index=True)[1][1:][sizes[1:] < 0.01 * sizes[0]]
-    if 0 < len(small) <= _MOST_RINGED:
-        axes.scatter(*points[small].T, s=45, facecolors="none", edgecolors=_colours(rank[small]), linewidths=1)
+
+
+def _ring_small_pieces(axes: Any, network: Network, rank: np.ndarray, sizes: np.ndarray, frame: Frame) -> None:
+    """They may be no more than a dot."""
+    is_small = sizes < 0.01 * sizes[0]
+    if 0 < is_small.sum() <= _MOST_RINGED:
+        vertices = np.flatnonzero(rank >= is_small.argmax())
+        small = vertices[np.unique(rank[vertices], return_index=True)[1]]
+        points = frame.place(network.coordinates(small))
+        axes.scatter(*points.T, s=45, facecolors="none", edgecolors=_colours(rank[small]), linewidths=1)
 
 
 def _tint_cells(axes: Any, raster: Raster, rank: np.ndarray) -> None:
