@@ -7,7 +7,7 @@ import re
 import struct
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +85,7 @@ def _read(path: Path, **options: Any) -> Layer:
 
 
 def _as_given(found: str, text: str) -> str:
-    """GDAL offers the code of a system that is merely like the file's, and may lie hundreds of metres from it."""
+    """GDAL offers the code of a system that is merely like the file's, such as UTM in metres for UTM in feet."""
     if not found.startswith("EPSG:"):
         return found
     pyproj = require("pyproj", "Reading a coordinate reference system")
@@ -93,7 +93,10 @@ def _as_given(found: str, text: str) -> str:
         given = pyproj.CRS.from_wkt(text)
     except pyproj.exceptions.CRSError:  # An older notation, which only GDAL knows.
         return found
-    return found if given.equals(found, ignore_axis_order=True) else text
+    with suppress(pyproj.exceptions.CRSError):  # ESRI's notation, which has no order of axes, lacks some systems.
+        if given.equals(found, ignore_axis_order=True) or given.equals(pyproj.CRS(found).to_wkt("WKT1_ESRI")):
+            return found
+    return text
 
 
 def _beside(path: Path, ending: str) -> Path | None:

@@ -76,6 +76,7 @@ def test_a_shapefile_is_chosen_among_the_members_of_an_archive():
     save("stops.shp", "POINT (500005 45)", name=["Stop"])
     members = {f"../data/{file.name.upper()}": file.read_bytes() for file in Path().iterdir()}
     zipped("all.zip", {"__MACOSX/data/._ROADS.SHP": b"litter", **members})
+    assert weights(zipped("one.zip", {"__MACOSX/._r.kml": b"litter", "r.kml": KML})) == pytest.approx([EQUATOR_DEGREE])
     with pytest.raises(InputError, match=r"layer=.*RAILS \(LineString\)"):
         spanwise.read("all.zip")
     assert weights("all.zip", layer="ROADS") == [100] and weights("all.zip", layer="RAILS") == [7]
@@ -143,15 +144,10 @@ def test_the_encoding_of_a_shapefile(name, encoding, label):
 
 @pytest.mark.parametrize("name", ["r.gpkg", "r.shp"])
 def test_a_crs_stays_as_the_file_gives_it(name):
-    assert spanwise.read(save(name, ROAD)).network.crs == "EPSG:32633"
-    own = pyproj.CRS("+proj=utm +zone=48 +ellps=evrst30 +towgs84=198,881,317,0,0,0,0 +units=m")
-    save(name := f"own-{name}", ROAD, crs=own)
-    if name.endswith(".shp"):
-        text("own-r.prj", own.to_wkt("WKT1_GDAL"))
-    found = spanwise.reproject(np.array([[5e5, 1.2e6]]), spanwise.read(name).network.crs, "EPSG:4326")[0]
-    assert found == pytest.approx(
-        pyproj.Transformer.from_crs(own, 4326, always_xy=True).transform(5e5, 1.2e6), abs=1e-7
-    )
+    assert spanwise.read(save(name, ROAD, crs=2193)).network.crs == "EPSG:2193"  # Its northing comes first.
+    in_feet = pyproj.CRS("+proj=utm +zone=16 +datum=NAD83 +units=us-ft").to_wkt("WKT1_ESRI")
+    network = spanwise.read(save(f"own-{name}", ROAD, crs=in_feet)).network
+    assert pyproj.CRS(network.crs).axis_info[0].unit_name == "US survey foot"
 
 
 @pytest.mark.parametrize("members", [{}, {"crs": {"type": "link", "properties": {"href": "own.prj"}}}])
