@@ -7,7 +7,7 @@ import re
 import struct
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +16,6 @@ from spanwise_plugins.formats.layer_shapes import Layer, choose_layer, from_shap
 
 GEOPACKAGE, SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
 _DEFAULT_LANGUAGES = (0, 0x57)  # What a .dbf's header has when its writer did not say, or always says "ANSI".
-_SYSTEMS = (
-    "SELECT table_name, organization, definition FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id)"
-)
 
 
 def read_geopackage(path: Path, kind: str, layer: str | None, option: str) -> Layer:
@@ -29,15 +26,9 @@ def read_geopackage(path: Path, kind: str, layer: str | None, option: str) -> La
         if others := [other for other in kinds if other != name]:
             note("other layers", others)
         found = _read(path, layer=name)
-        if found.crs is None or "Undefined Cartesian SRS" in found.crs:
-            return found._replace(crs=None)
-        if "Undefined geographic SRS" in found.crs:
-            return found._replace(crs_is_assumed=True)
-        if found.crs.startswith("EPSG:") and path.suffix.lower() == ".gpkg":
-            for table, authority, text in zip(*pyogrio.raw.read(path.resolve(), sql=_SYSTEMS)[3], strict=True):
-                if table == name and str(authority).upper() != "EPSG":
-                    return found._replace(crs=_as_given(found.crs, text))
-        return found
+    if found.crs is None or "Undefined Cartesian SRS" in found.crs:
+        return found._replace(crs=None)
+    return found._replace(crs_is_assumed="Undefined geographic SRS" in found.crs)
 
 
 def read_shapefile(path: Path, kind: str, layer: str | None, option: str) -> Layer:
@@ -55,11 +46,10 @@ def read_shapefile(path: Path, kind: str, layer: str | None, option: str) -> Lay
     encoding = table and _encoding(table, code_page)
     with _gdal(path):
         found = _read(path, encoding=encoding)
-    text = system.read_text("utf-8-sig", errors="replace").strip() if system else ""
     if found.crs is None:
-        note("crs", f"{path.stem}.prj {'cannot be understood' if text else 'is missing or empty'}", warn=bool(text))
-        return found
-    return found._replace(crs=_as_given(found.crs, text))
+        has_text = system is not None and bool(system.read_bytes().strip())
+        note("crs", f"{path.stem}.prj {'cannot be understood' if has_text else 'is missing or empty'}", warn=has_text)
+    return found
 
 
 @contextmanager
@@ -82,21 +72,6 @@ def _read(path: Path, **options: Any) -> Layer:
     meta, _, encoded, values = pyogrio.raw.read(path.resolve(), datetime_as_string=True, **options)
     shapes = from_shapely(shapely.from_wkb(encoded, on_invalid="ignore"))
     return Layer(shapes, len(encoded), dict(zip(meta["fields"], values, strict=True)), meta["crs"])
-
-
-def _as_given(found: str, text: str) -> str:
-    """GDAL offers the code of a system that is merely like the file's, such as UTM in metres for UTM in feet."""
-    if not found.startswith("EPSG:"):
-        return found
-    pyproj = require("pyproj", "Reading a coordinate reference system")
-    try:
-        given = pyproj.CRS.from_wkt(text)
-    except pyproj.exceptions.CRSError:  # An older notation, which only GDAL knows.
-        return found
-    with suppress(pyproj.exceptions.CRSError):  # ESRI's notation, which has no order of axes, lacks some systems.
-        if given.equals(found, ignore_axis_order=True) or given.equals(pyproj.CRS(found).to_wkt("WKT1_ESRI")):
-            return found
-    return text
 
 
 def _beside(path: Path, ending: str) -> Path | None:

@@ -144,10 +144,11 @@ def test_the_encoding_of_a_shapefile(name, encoding, label):
 
 @pytest.mark.parametrize("name", ["r.gpkg", "r.shp"])
 def test_a_crs_stays_as_the_file_gives_it(name):
-    assert spanwise.read(save(name, ROAD, crs=2193)).network.crs == "EPSG:2193"  # Its northing comes first.
-    in_feet = pyproj.CRS("+proj=utm +zone=16 +datum=NAD83 +units=us-ft").to_wkt("WKT1_ESRI")
-    network = spanwise.read(save(f"own-{name}", ROAD, crs=in_feet)).network
-    assert pyproj.CRS(network.crs).axis_info[0].unit_name == "US survey foot"
+    assert spanwise.read(save(name, ROAD, crs=2193)).network.crs == "EPSG:2193"
+    own = "+proj=utm +zone=48 +ellps=evrst30"
+    assert pyproj.CRS(own).to_epsg() is not None  # A look-alike, on a datum that the file does not claim.
+    spanwise.sparsify(name, "steiner", crs=own).write(f"own-{name}")
+    assert "Unknown" in pyproj.CRS(spanwise.read(f"own-{name}").network.crs).datum.name
 
 
 @pytest.mark.parametrize("members", [{}, {"crs": {"type": "link", "properties": {"href": "own.prj"}}}])
