@@ -93,3 +93,14 @@ def test_a_plugin_can_work_in_graph_tool_alone(as_view):
 
     result = spanwise.sparsify(np.ones((4, 5)), SpanningTree)
     assert result.weight == 19 == result.to_graph_tool().num_edges()
+
+
+def test_a_graph_read_as_undirected_comes_back_so_with_all_its_scalars(tmp_path):
+    graph = gt.Graph()
+    graph.add_edge_list([(0, 1), (2, 1)])
+    graph.ep["fine"], graph.ep["lit"] = graph.new_ep("long double", vals=[0.5, 2]), graph.new_ep("bool", vals=[1, 0])
+    graph.vp["lon"], graph.vp["lat"] = graph.new_vp("string", vals=["1", "2", "3"]), graph.new_vp("long double")
+    result = spanwise.sparsify(graph, "gss", [0, 2], directed=False)
+    assert not result.to_graph_tool().is_directed() and graph.is_directed()
+    assert result.by_edge().columns()["fine"] == [0.5, 2] and result.lines()[0].tolist() == [[1, 0], [2, 0], [3, 0]]
+    assert result.problem.to_graph_tool().ep["lit"].a.tolist() == [1, 0]

@@ -46,8 +46,10 @@ def _build(problem: Problem) -> Any:
         ("v", graph.vp, network.vertex_attributes, slice(None)),
     ):
         for name in sorted(columns.keys() - {"weight", "number", "terminal"}):
-            value_type = {"f": "double", "i": "int64_t", "b": "bool"}.get(columns[name].dtype.kind, "object")
-            properties[name] = graph.new_property(key, value_type, vals=list(columns[name][rows]))
+            value_type = {"f": "double", "i": "int64_t", "u": "int64_t", "b": "bool"}.get(
+                columns[name].dtype.kind, "object"
+            )
+            properties[name] = graph.new_property(key, value_type, vals=columns[name][rows].tolist())
     graph.vp["terminal"] = graph.new_vp("bool")
     graph.vp["terminal"].a[problem.terminals] = True
     return graph
@@ -82,7 +84,7 @@ def view_of(result: Result) -> Any:
         kept.a[np.searchsorted(network.edges(), result.edges)] = True
     shown = graph.new_vp("bool")
     shown.a[vertices] = True
-    return graph_tool.GraphView(graph, vfilt=shown, efilt=kept)
+    return graph_tool.GraphView(graph, vfilt=shown, efilt=kept, directed=network.directed)
 
 
 def edge_property(result: Result, what: str) -> Any:

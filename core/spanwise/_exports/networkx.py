@@ -21,6 +21,8 @@ def to_graph(result: Result, links: bool) -> Any:
     is_own = isinstance(origin, networkx.Graph)
     if is_own and not links:
         graph = origin.edge_subgraph(result.edge_names).copy()
+        if graph.is_directed() and not network.directed:
+            graph = _undirected(graph, networkx)
     else:
         graph = (networkx.MultiDiGraph if network.directed else networkx.MultiGraph)()
         graph.graph.update(origin.graph if is_own else {"crs": network.crs} if network.crs else {})
@@ -34,4 +36,15 @@ def to_graph(result: Result, links: bool) -> Any:
     for row, name in enumerate(network.vertex_names(vertices)):
         own = {key: values[row] for key, values in columns.items() if values[row] is not None}
         graph.add_nodes_from([(name, origin.nodes[name] if is_own else own)])
+    return graph
+
+
+def _undirected(arcs: Any, networkx: Any) -> Any:
+    """Unlike ``to_undirected``, this keeps both of two opposite arcs."""
+    if not any(tail != head and arcs.has_edge(head, tail) for tail, head in arcs.edges()):
+        return arcs.to_undirected(as_view=True).copy()
+    graph = networkx.MultiGraph()
+    graph.graph.update(arcs.graph)
+    for tail, head, key, data in networkx.MultiDiGraph(arcs).edges(keys=True, data=True):
+        graph.add_edges_from([(tail, head, None if graph.has_edge(tail, head, key) else key, data)])
     return graph

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from spanwise._networks.edge_list import EdgeList
-from spanwise._reading.attributes import check_direction, weight_name
+from spanwise._reading.attributes import check_direction, places, weight_name
 from spanwise._support.errors import InputError, suggest
+from spanwise._support.notes import note
 
-_SCALAR_TYPES = ("bool", "int16_t", "int32_t", "int64_t", "double")
+_SCALAR_TYPES = ("bool", "int16_t", "int32_t", "int64_t", "double", "long double")
 
 
 def to_network(graph: Any, weight: Any = None, directed: bool | None = None, coordinates: Any = None) -> EdgeList:
@@ -27,9 +28,14 @@ def to_network(graph: Any, weight: Any = None, directed: bool | None = None, coo
         number = np.zeros(graph.num_vertices(ignore_filter=True), np.int64)
         number[vertices] = np.arange(len(vertices))
         sources, targets = number[sources], number[targets]
+    if len(vertices) < graph.num_vertices(ignore_filter=True) or len(indices) < graph.num_edges(ignore_filter=True):
+        note("filter", f"{len(vertices):,} vertices and {len(indices):,} edges are visible")
+    points, crs = _coordinates(graph, coordinates, vertices, str(graph.gp["crs"]) if "crs" in graph.gp else None)
     if weight is None or isinstance(weight, str):
         name = weight_name(weight, list(graph.ep.keys()), "edge property")
         weight = name and graph.ep[name]
+    else:
+        note("weights", "the given property")
     return EdgeList(
         sources,
         targets,
@@ -37,8 +43,8 @@ def to_network(graph: Any, weight: Any = None, directed: bool | None = None, coo
         directed=check_direction(graph.is_directed(), directed),
         vertex_names=vertices,
         edge_names=indices,
-        coordinates=_coordinates(graph, coordinates, vertices),
-        crs=str(graph.gp["crs"]) if "crs" in graph.gp else None,
+        coordinates=points,
+        crs=crs,
         vertex_attributes=_scalars(graph.vp, vertices, None),
         edge_attributes=_scalars(graph.ep, indices, weight),
         origin=graph,
@@ -49,7 +55,9 @@ def _scalars(properties: Any, indices: np.ndarray, skipped: Any) -> dict[str, np
     scalar = {
         name: prop for name, prop in properties.items() if prop.value_type() in _SCALAR_TYPES and prop is not skipped
     }
-    return {name: np.asarray(prop.a)[indices] for name, prop in scalar.items() if prop.is_writable()}
+    columns = {name: np.asarray(prop.a)[indices] for name, prop in scalar.items() if prop.is_writable()}
+    # No output format has a place for a long double.
+    return {name: values.astype(float) if values.dtype.kind == "f" else values for name, values in columns.items()}
 
 
 def _values(graph: Any, prop: Any, key_type: str) -> np.ndarray:
@@ -70,17 +78,25 @@ def _values(graph: Any, prop: Any, key_type: str) -> np.ndarray:
     return np.array(prop.a, np.float64)  # A copy: `.a` does not keep its property alive.
 
 
-def _coordinates(graph: Any, given: Any, vertices: np.ndarray) -> np.ndarray | None:
+def _coordinates(graph: Any, given: Any, vertices: np.ndarray, crs: str | None) -> tuple[Any, str | None]:
+    def values_of(name: str) -> Any:
+        prop = graph.vp[name]
+        return [prop[vertex] for vertex in vertices] if prop.a is None else prop.a[vertices]
+
     if isinstance(given, str):
         if given not in graph.vp:
             raise InputError(f"the graph has no vertex property {given!r}: {suggest(given, graph.vp.keys())}")
         given = graph.vp[given]
-    elif given is None and "pos" in graph.vp and graph.vp["pos"].value_type().startswith("vector"):
-        given = graph.vp["pos"]
-    elif given is None and all(axis in graph.vp and graph.vp[axis].a is not None for axis in "xy"):
-        return np.column_stack([graph.vp[axis].a[vertices] for axis in "xy"])
-    if given is None or not len(vertices):
-        return None
+    if not len(vertices):
+        return None, crs
+    if given is not None:
+        return _rows(graph, given, vertices), crs
+    has_positions = "pos" in graph.vp and graph.vp["pos"].value_type().startswith("vector")
+    positions = _rows(graph, graph.vp["pos"], vertices) if has_positions else None
+    return places(list(graph.vp.keys()), values_of, positions, crs)
+
+
+def _rows(graph: Any, given: Any, vertices: np.ndarray) -> np.ndarray:
     if not hasattr(given, "key_type"):
         return np.asarray(given)[vertices]
     if not given.value_type().startswith("vector"):
