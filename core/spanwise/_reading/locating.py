@@ -52,7 +52,7 @@ class Locator:
         vertex, distance = self._nearest(point)
         allowing = f"`snap={rounded_up(distance)}`"
         if network.grid is not None and (self._snap is None or distance > self._snap):
-            row, column = divmod(network.grid.cell_at(*point[:2]) or 0, network.grid.width)
+            row, column = divmod(self._cell_at(point), network.grid.width)
             raise InputError(
                 f"its cell is nodata (row {row}, column {column}), which no route may enter: move the site"
                 + f", or let it move with {allowing}" * bool(distance < np.inf)
@@ -119,10 +119,25 @@ class Locator:
             )
         return f"it is off the map, which spans x {west:.8g} to {east:.8g} and y {south:.8g} to {north:.8g}: {advice}"
 
+    def _cell_at(self, point: np.ndarray) -> int:
+        """A raster counts its rows from the top, as GDAL does. A network that lists the steps between its cells counts
+        them from its lower left corner, as the programs that use such lists do. The two differ on a boundary."""
+        grid = self.network.grid
+        assert grid is not None
+        across, skew_x, west, skew_y, down, north = grid.transform
+        if isinstance(self.network, Raster) or skew_x or skew_y or not down < 0 < across:
+            return grid.cell_at(*point[:2]) or 0
+        # The corner as its file wrote it: the last bit decides for a site on a boundary.
+        span = grid.height * -down
+        corners = (round(north - span, digits) for digits in range(18))
+        south = next((corner for corner in corners if corner + span == north), north - span)
+        column, row = int((point[0] - west) / across), int((point[1] - south) / -down)
+        return max(grid.height - 1 - row, 0) * grid.width + min(column, grid.width - 1)
+
     def _vertex_of_cell(self, point: np.ndarray) -> int | None:
         network, grid = self.network, self.network.grid
         assert grid is not None
-        cell = grid.cell_at(*point[:2]) or 0
+        cell = self._cell_at(point)
         if isinstance(network, Raster):
             return None if np.isnan(network.surface().flat[cell]) else cell
         vertex = int(self._index(2).query(self._in_space(grid.centres(np.array([cell]))))[1][0])

@@ -82,3 +82,55 @@ def test_several_scenarios_need_a_choice(cli, dataset, tmp_path):
     assert "--scenario: first, second" in cli("run", "gss", "Set", status=2).stderr
     assert "3 terminals" in cli("run", "gss", "Set", "--scenario", "first").stdout
     assert "never written over" in cli("run", "gss", "Set", "--scenario", "first", "-o", dataset[1], status=2).stderr
+
+
+@pytest.mark.parametrize("south", [37, 30.7, -0.3, 31.4])
+def test_sites_on_boundaries_lie_where_simccs_puts_them_after_saving_too(write, tmp_path, south):
+    costs = write("c.txt", cost_file(lambda both: 1).replace("yllCorner\t37", f"yllCorner\t{south}"))
+    places = [(round(-88 + step / 10, 1), round(south + step / 10, 1)) for step in range(1, SIDE)]
+    cells = [(SIDE - int((lat - south) / 0.1) - 1) * SIDE + int((lon + 88) / 0.1) + 1 for lon, lat in places]
+    sites = [spanwise.Site(lon_lat=place) for place in places]
+    spanwise.sparsify(costs, "gss", sites).write(tmp_path / "r.spanwise", tmp_path / "net.txt")
+    for source in (costs, tmp_path / "r.spanwise"):
+        assert [int(site.name) for site in spanwise.as_problem(source, sites).sites] == cells
+
+
+def test_files_are_chosen_as_simccs_does_and_routing_costs_only_steer(cli, dataset, write, tmp_path):
+    routing = cost_file(lambda both: 100)
+    write("Set/BaseData/CostNetwork/Routing Costs.txt", routing)
+    assert "Routing Costs.txt is not used" in " ".join(cli("run", "gss", "Set").stderr.split())
+    assert spanwise.read(tmp_path / "Set").network.sample_weights().max() < 100
+    write("Set/BaseData/CostNetwork/Routing Costs.csv", routing.replace("\n\t", "\n").replace("\t", ","))
+    assert spanwise.read(tmp_path / "Set").network.sample_weights().min() == 100
+    cli("run", "gss", "Set", "-o", "net.txt")
+    for cost, construction, right_of_way, route in read_as_simccs_does(tmp_path / "net.txt"):
+        assert cost == construction + right_of_way == sum(1.25 + sum(step) % 5 for step in itertools.pairwise(route))
+
+
+@pytest.mark.parametrize(
+    ("crs", "down", "place", "cause"),
+    [
+        ("EPSG:32616", 1, (0.5, 1.5), "projected"),
+        ("EPSG:4326", 0.9, (0.5, 1.5), "one cell size"),
+        ("EPSG:4326", 1, (0.5, 2), "boundary"),
+        ("EPSG:4326", 1, (1.5, 1.5), "snapped"),
+    ],
+)
+def test_a_network_in_which_simccs_would_lose_a_site_is_not_written(tmp_path, crs, down, place, cause):
+    costs, sites = np.ones((3, 3)), [spanwise.Site(xy=place), spanwise.Site(xy=(2.5, 0.5))]
+    costs[1, 1] = np.nan
+    raster = spanwise.Raster(costs, transform=(1, 0, 0, 0, -down, 3), crs=crs)
+    with pytest.raises(spanwise.InputError, match=cause):
+        spanwise.sparsify(raster, "metric-closure", sites, snap=1e6).write(tmp_path / "net.txt")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_site_on_no_link_is_refused(dataset, tmp_path):
+    result = spanwise.sparsify(tmp_path / dataset[0], "gss", [1, 2, 100], pairs=[(1, 2)])
+    with pytest.raises(spanwise.InputError, match="'100', which no link reaches"):
+        result.write(tmp_path / "net.txt")
+
+
+def test_sources_and_sinks_keep_their_other_columns(dataset, tmp_path):
+    source, _, sink = spanwise.read(tmp_path / "Set").sites
+    assert source.attributes["costFix ($M)"] == 1 and sink.attributes["Storage capacity (MtCO\u00b2)"] == 379

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import re
 from pathlib import Path
 from typing import ClassVar
@@ -10,14 +9,15 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Problem, as_problem, option
+from spanwise import EdgeList, InputError, Problem, as_problem, note, option
 from spanwise_plugins.formats.options import crs_option, directed_option
 from spanwise_plugins.formats.simccs.costs import Arcs, read_arcs
 from spanwise_plugins.formats.simccs.sites import SimccsSiteReader
 
-logger = logging.getLogger("spanwise")
-
 _COSTS_FOLDER = Path("BaseData", "CostNetwork")
+# The endings under which SimCCS looks for a file, in its order.
+_ENDINGS = {"RightOfWay Costs": (".txt",), "Routing Costs": (".csv",)}
+_EITHER = (".csv", ".txt")
 
 
 @attrs.frozen
@@ -43,6 +43,12 @@ class SimccsReader:
 
     def read(self, path: Path) -> Problem:
         if not path.is_dir():
+            if path.name == "Construction Costs.txt" and path.with_suffix(".csv").is_file():
+                note(
+                    "files",
+                    "SimCCS would read Construction Costs.csv beside it instead: give that, or remove it",
+                    warn=True,
+                )
             return self._read_costs(path)
         dataset = next(
             (folder for folder in (path, *path.resolve().parents[:2]) if (folder / _COSTS_FOLDER).is_dir()), None
@@ -74,15 +80,19 @@ class SimccsReader:
             }
             files |= {kind: file for kind, file in beside.items() if file is not None}
         if self.right_of_way is not None:
+            if "routing" in files:
+                note("files", f"{files['routing'].name} is not used when `right_of_way=` is given", warn=True)
             files = {"construction": path} | ({"right_of_way": Path(self.right_of_way)} if self.right_of_way else {})
         arcs = read_arcs(path)
+        note("costs", {kind.replace("_", " "): file.name for kind, file in files.items()})
         costs = {kind: arcs.costs if file is path else _costs_of(arcs, file) for kind, file in files.items()}
         costs.setdefault("routing", arcs.costs + costs.get("right_of_way", 0))
         cells, ends = np.unique(np.concatenate([arcs.tails, arcs.heads, arcs.cells]), return_inverse=True)
         tails, heads = ends[: 2 * len(arcs.tails)].reshape(2, -1)
         if not self.directed:
-            tails, heads, costs = _both_ways(path, tails, heads, costs, len(cells))
+            tails, heads, costs = _both_ways(tails, heads, costs, len(cells))
         weights = costs.pop("routing")
+        has_parts = (weights != costs["construction"]).any() or np.any(costs.get("right_of_way", 0))
         network = EdgeList(
             tails,
             heads,
@@ -93,13 +103,22 @@ class SimccsReader:
             coordinates=arcs.grid.centres(cells - 1),
             crs=self.crs or ("EPSG:4326" if (np.abs(arcs.grid.corners()) <= (360, 90)).all() else None),
             grid=arcs.grid,
-            edge_attributes=costs if (weights != costs["construction"]).any() else None,
+            edge_attributes=costs if has_parts else None,
         )
         return Problem(network, files=tuple(files.values()))
 
 
 def _find(folder: Path, stem: str) -> Path | None:
-    return next((path for ending in (".csv", ".txt") if (path := folder / (stem + ending)).is_file()), None)
+    """The file that SimCCS would read."""
+    endings = _ENDINGS.get(stem, _EITHER)
+    present = [path for ending in _EITHER if (path := folder / (stem + ending)).is_file()]
+    found = next((path for path in present if path.suffix in endings), None)
+    for other in (path for path in present if path != found):
+        cause = (
+            f"{found.name} comes first: remove one" if found else f"SimCCS reads only {stem}{endings[0]}: save it so"
+        )
+        note("files", f"{other.name} is not used, as {cause}", warn=True)
+    return found
 
 
 def _costs_of(arcs: Arcs, path: Path) -> np.ndarray:
@@ -116,7 +135,7 @@ def _costs_of(arcs: Arcs, path: Path) -> np.ndarray:
 
 
 def _both_ways(
-    path: Path, tails: np.ndarray, heads: np.ndarray, costs: dict[str, np.ndarray], count: int
+    tails: np.ndarray, heads: np.ndarray, costs: dict[str, np.ndarray], count: int
 ) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
     """One edge for each two neighbours, at the mean of the costs listed between them."""
     keys, first, edge = np.unique(
@@ -124,8 +143,10 @@ def _both_ways(
     )
     means = {kind: np.bincount(edge, values) / np.bincount(edge) for kind, values in costs.items()}
     if uneven := np.count_nonzero(~np.isclose(means["routing"], costs["routing"][first], rtol=1e-12, atol=0)):
-        logger.warning(
-            "%s: %s of %s steps cost more one way than the other, and get the mean; `directed=True` keeps both",
-            path, f"{uneven:,}", f"{len(keys):,}",
-        )  # fmt: skip
+        note(
+            "direction",
+            f"{uneven:,} of {len(keys):,} steps cost more one way than the other, and get the mean; "
+            "`directed=True` keeps both",
+            warn=True,
+        )
     return keys // count, keys % count, means
