@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from spanwise._compose.point_trees import expanded_with, tree_links
 from spanwise._context.context import Context
 from spanwise._engine.admission import check_reachable
 from spanwise._model.guarantee import Guarantee
@@ -33,7 +34,8 @@ def as_result(problem: Problem, links: Any, *, stretch: float | None = None, con
     """A network made elsewhere, to be measured by `evaluate`.
 
     A link follows its own route if it has one: a line, or a list of cells. Otherwise its ends are vertices of the
-    problem, by name, and it is the edge between them, or else stands for a route of the weight that it states.
+    problem, by name, and it is the edge between them, or else stands for a route of the weight that it states. Points
+    with the attribute ``parent_row`` are a tree, whose points are found in the problem by position.
 
     Parameters
     ----------
@@ -59,13 +61,16 @@ def as_result(problem: Problem, links: Any, *, stretch: float | None = None, con
     from spanwise.search import Route, Search
 
     context = context or Context()
-    if isinstance(problem.network, PointCloud):
-        problem = attrs.evolve(problem, network=problem.network.expanded())
+    given = as_problem(links, registry=context.registry)
+    theirs, tree = given.network, tree_links(given.network, problem.network)
+    if isinstance(cloud := problem.network, PointCloud):
+        problem = attrs.evolve(problem, network=cloud.expanded() if tree is None else expanded_with(cloud, tree))
     check_reachable(problem, context)
-    network, given = problem.network, as_problem(links, registry=context.registry)
-    theirs, search, routes, stated = given.network, Search(network), [], []
-    for link, stops in enumerate(context.track(_stops(theirs, network), "Following each link")):
-        weight = float(theirs.weights(np.array([link]))[0]) if len(stops) == 2 and not _has_routes(theirs) else np.nan
+    network, states_weights = problem.network, tree is None and not _has_routes(theirs)
+    search, routes, stated = Search(network), [], []
+    all_stops = _stops(theirs, network) if tree is None else tree.tolist()
+    for link, stops in enumerate(context.track(all_stops, "Following each link")):
+        weight = float(theirs.weights(np.array([link]))[0]) if len(stops) == 2 and states_weights else np.nan
         steps = [_step(search, *ends, weight) for ends in itertools.pairwise(stops) if ends[0] != ends[1]]
         if steps:
             vertices = [steps[0].vertices[:1], *(step.vertices[1:] for step in steps)]
@@ -73,8 +78,8 @@ def as_result(problem: Problem, links: Any, *, stretch: float | None = None, con
             stated.append(weight)
     chains, details = Chains.of_routes(routes), {}
     routed, is_edge = chains.weights(network), np.diff(chains.starts) == 1
-    has_weights = np.ptp(theirs.weights(theirs.edges())) > 0 if theirs.edge_count else False
-    lengths = np.fmax(routed, stated) if has_weights and not _has_routes(theirs) else routed
+    has_weights = states_weights and theirs.edge_count > 0 and np.ptp(theirs.weights(theirs.edges())) > 0
+    lengths = np.fmax(routed, stated) if has_weights else routed
     if not np.allclose(lengths, routed, rtol=1e-9, atol=0):
         logger.warning("the links give no routes: they are measured at their own weights, and drawn as shortest paths")
         chains, details = chains._replace(lengths=lengths), {"weight_of_links": float(lengths.sum())}
@@ -108,7 +113,7 @@ def _stops(links: Network, network: Network) -> list[list[int]]:
     routes = links.edge_attributes.get("route")
     if routes is None or not all(isinstance(route, tuple) for route in routes):
         routes = np.array([links.vertex_names(ends) for ends in links.ends(edges)], object).T
-    elif isinstance(network, Raster):  # SimCCS counts cells from 1.
+    elif isinstance(network, Raster):  # A route counts cells from 1, and a raster from 0.
         return [[network.vertex(cell - 1) for cell in route] for route in routes]
     return [
         [named_vertex(network, Written(name) if isinstance(name, int | str) else name) for name in route]

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-import logging
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Result
+from spanwise import EdgeList, InputError, Result, is_geographic, note
+from spanwise.tables import PLACE_COLUMNS, match_columns
+from spanwise_plugins.formats.edge_lines import with_lines
 from spanwise_plugins.formats.options import WEIGHT_NAMES, crs_option, directed_option, unweighted_option, weight_option
+from spanwise_plugins.formats.weight_choice import WEIGHT_HEADINGS, like_a_weight, warn_of_rivals
 
-logger = logging.getLogger("spanwise")
+_AXES = {role: PLACE_COLUMNS[role] for role in ("x", "y", "z", "lon", "lat")}
+# graph-tool saves a view as the whole graph with these properties. That of the graph says if a filter is inverted.
+_VERTEX_FILTER, _EDGE_FILTER, _REVERSED = "_Graph__save__vfilter", "_Graph__save__efilter", "_Graph__reversed"
+
+_HEX_FLOAT = re.compile(r"\s*[-+]?0x[\da-f.]+p[-+]?\d+\s*", re.IGNORECASE)
 
 Columns = Mapping[str, Any]
 
@@ -32,40 +39,86 @@ class AttributedReader:
         is_directed: bool,
         vertices: Columns,
         edges: Columns,
-        crs: Any,
+        graph: Columns,
     ) -> EdgeList:
-        """``ends`` has a row of two vertex numbers for each edge."""
-        edges, vertices = dict(edges), dict(vertices)
-        weights = None
-        name = self.weight or next((key for usual in WEIGHT_NAMES for key in edges if key.casefold() == usual), None)
-        if name is not None and not self.unweighted and len(ends):
-            if name not in edges:
-                raise InputError(
-                    f"edges have no attribute {name!r}: name one of {', '.join(edges) or '(none)'} with `weight=`"
-                )
-            values = edges.pop(name)
-            weights = as_floats(values)
-            for edge in np.flatnonzero(np.isnan(weights))[:1]:
-                source, target = (names[end] for end in ends[edge])
-                raise InputError(
-                    f"the edge from {source} to {target} has {name} {values[edge]!r}: give every edge a number"
-                )
-        elif edges and not self.unweighted:
-            logger.warning("every edge counts as 1: to use one of %s, name it with `weight=`", ", ".join(edges))
+        """``ends`` has a row of two vertex numbers for each edge, and the columns of the ``graph`` have one value."""
+        ends, names, vertices, edges = _saved_view(ends, names, dict(vertices), dict(edges), graph)
         coordinates, is_degrees = _take_coordinates(vertices)
-        if "geometry" in edges and coordinates is not None:
-            edges["geometry"] = _oriented(edges["geometry"], coordinates[ends])
-        return EdgeList(
+        crs = graph.get("crs", [None])[0]
+        if is_degrees and not self.crs and not (crs and is_geographic(str(crs))):
+            crs = "EPSG:4326"
+        if self.directed not in (None, is_directed):
+            note(
+                "direction", "edges are read as arcs, as asked" if self.directed else "arcs are read as edges, as asked"
+            )
+        network = EdgeList(
             ends[:, 0],
             ends[:, 1],
-            weights,
+            self._take_weights(ends, names, edges) if len(ends) and not self.unweighted else None,
             directed=is_directed if self.directed is None else self.directed,
             vertex_names=names,
             coordinates=coordinates,
-            crs=self.crs or (str(crs) if crs else "EPSG:4326" if is_degrees else None),
+            crs=self.crs or (str(crs) if crs else None),
             vertex_attributes=vertices,
             edge_attributes=edges,
         )
+        return with_lines(network, edges["geometry"]) if "geometry" in edges else network
+
+    def _take_weights(self, ends: np.ndarray, names: Any, edges: dict[str, Any]) -> np.ndarray | None:
+        is_blank = {name: np.isnan(as_floats(values)) for name, values in edges.items()}
+        numeric = [name for name in edges if not is_blank[name].all()]
+        # A heading that only contains the word, such as "cost_centre", is no weight unless it is all numbers.
+        misleads = any(is_blank[name].any() and like_a_weight(name) for name in edges)
+        usual = WEIGHT_NAMES if misleads else WEIGHT_HEADINGS
+        name = match_columns(list(edges), {"weight": (self.weight,) if self.weight else usual}).get("weight")
+        if name is None and self.weight:
+            raise InputError(
+                f"edges have no attribute {self.weight!r}: name one of {', '.join(edges) or '(none)'} with `weight=`"
+            )
+        if name is None:
+            advice = f": to use one of {', '.join(numeric)}, name it with `weight=`" * bool(numeric)
+            note("weights", f"every edge counts as 1{advice}", warn=bool(numeric))
+            return None
+        values = edges.pop(name)
+        weights = as_floats(values)
+        for edge in np.flatnonzero(np.isnan(weights))[:1]:
+            source, target = (names[end] for end in ends[edge])
+            raise InputError(
+                f"the edge from {source} to {target} has {name} {values[edge]!r}: give every edge a number, "
+                "name another attribute with `weight=`, or count every edge as 1 with `unweighted=True`"
+            )
+        if not self.weight:
+            warn_of_rivals(name, [other for other in numeric if other != name])
+        return weights
+
+
+def _saved_view(
+    ends: np.ndarray, names: Any, vertices: dict[str, Any], edges: dict[str, Any], graph: Columns
+) -> tuple[np.ndarray, Any, dict[str, Any], dict[str, Any]]:
+    """What graph-tool shows on loading the file."""
+
+    def visible(columns: dict[str, Any], key: str, count: int) -> np.ndarray:
+        if key not in columns or key not in graph:
+            return np.ones(count, bool)
+        return (as_floats(columns.pop(key)) != 0) != bool(graph[key][0])
+
+    def part(values: Any, kept: np.ndarray) -> Any:
+        return values[kept] if isinstance(values, np.ndarray) else [values[row] for row in np.flatnonzero(kept)]
+
+    if _REVERSED in graph:
+        ends = ends[:, ::-1]
+        note("direction", "reversed, as saved by graph-tool")
+    shown = visible(vertices, _VERTEX_FILTER, len(names))
+    kept = visible(edges, _EDGE_FILTER, len(ends)) & shown[ends].all(axis=1)
+    if shown.all() and kept.all():
+        return ends, names, vertices, edges
+    note("filter", f"graph-tool's saved filters hide {(~shown).sum():,} vertices and {(~kept).sum():,} edges")
+    return (
+        (np.cumsum(shown) - 1)[ends[kept]],
+        part(names, shown),
+        {name: part(values, shown) for name, values in vertices.items()},
+        {name: part(values, kept) for name, values in edges.items()},
+    )
 
 
 def as_floats(values: Any) -> np.ndarray:
@@ -73,7 +126,8 @@ def as_floats(values: Any) -> np.ndarray:
 
     def number(value: Any) -> float:
         try:
-            return float(value)
+            # graph-tool has written floats in hexadecimal, which loses no digits.
+            return float.fromhex(value) if isinstance(value, str) and _HEX_FLOAT.fullmatch(value) else float(value)
         except (TypeError, ValueError, OverflowError):
             return math.nan
 
@@ -106,36 +160,25 @@ def value_type(values: list[Any]) -> type:
 
 
 def _take_coordinates(vertices: dict[str, Any]) -> tuple[np.ndarray | None, bool]:
-    keys = {key.casefold(): key for key in vertices}
-    for axes in (("x", "y", "z"), ("x", "y"), ("lon", "lat"), ("longitude", "latitude")):
-        if all(axis in keys for axis in axes):
-            points = np.column_stack([as_floats(vertices[keys[axis]]) for axis in axes])
+    chosen = match_columns(list(vertices), _AXES)
+    for axes in (("x", "y", "z"), ("x", "y"), ("lon", "lat")):
+        if set(axes) <= chosen.keys():
+            headings = [chosen[axis] for axis in axes]
+            points = np.column_stack([as_floats(vertices[heading]) for heading in headings])
             if np.isfinite(points).all():
-                for axis in axes:
-                    del vertices[keys[axis]]
+                for heading in headings:
+                    del vertices[heading]
+                if unused := [heading for heading in chosen.values() if heading not in headings]:
+                    note("ignored", unused)
                 return points, axes[0] != "x"
+            unusable = headings[2] if "z" in axes else " and ".join(headings)
+            note("coordinates", f"some vertices have no number for {unusable}, so none is used", warn=True)
     positions = vertices.get("pos", ())
     if (
         len(positions)
         and all(isinstance(point, tuple) for point in positions)
         and set(map(len, positions)) in ({2}, {3})
     ):
+        note("coordinates", "pos")
         return np.array([as_floats(point) for point in vertices.pop("pos")]), False
     return None, False
-
-
-def _oriented(texts: Sequence[Any], ends: np.ndarray) -> list[np.ndarray]:
-    """Each edge's line from its source to its target: from well-known text, or else straight."""
-    lines = []
-    for text, straight in zip(texts, ends, strict=True):
-        line = straight
-        if isinstance(text, str) and text.upper().startswith("LINESTRING"):
-            rows = [point.split()[: straight.shape[1]] for point in text.partition("(")[2].rstrip(") ").split(",")]
-            if len(rows) < 2 or {len(row) for row in rows} != {straight.shape[1]}:
-                raise InputError(f"the geometry {text[:50]!r} is not a line in the vertices' dimensions")
-            line = np.array([as_floats(row) for row in rows])
-            if not np.isfinite(line).all():
-                raise InputError(f"the geometry {text[:50]!r} holds something that is not a number")
-        is_reversed = np.abs(line[0] - straight[0]).sum() > np.abs(line[-1] - straight[0]).sum()
-        lines.append(line[::-1] if is_reversed else line)
-    return lines

@@ -1,4 +1,4 @@
-"""Road networks of the 9th DIMACS challenge."""
+"""Graphs of the DIMACS challenges: road networks, and plain lists of edges."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, Problem
+from spanwise import EdgeList, Problem, note
 from spanwise_plugins.formats.options import coordinates_option, crs_option, directed_option, unweighted_option
 from spanwise_plugins.formats.tagged_lines import TaggedLines
 from spanwise_plugins.formats.vertex_table import with_coordinates
@@ -34,15 +34,20 @@ class DimacsReader(ArcListReader):
 
     @staticmethod
     def recognises(head: bytes) -> bool:
-        return re.search(rb"^p\s+sp\s+\d", head, re.MULTILINE) is not None
+        return re.search(rb"^[ \t]*p\s+(sp|edges?|col)\s+\d", head, re.MULTILINE) is not None
 
     def read(self, path: Path) -> Problem:
         file = TaggedLines(path)
-        size = file.vertex_count(r"p[ \t]+sp")
-        arcs = file.edges("a", size, file.count(r"p[ \t]+sp[ \t]+\d+"))
-        if self.unweighted:
+        lists_arcs = file.count(r"p[ \t]+(?:edges?|col)") is None
+        tag, kind = ("a", r"p[ \t]+sp") if lists_arcs else ("e", r"p[ \t]+(?:edges?|col)")
+        size = file.vertex_count(kind)
+        weights = 0 if not lists_arcs and file.width(tag, 2) == 2 else 1
+        arcs = file.edges(tag, size, file.count(rf"{kind}[ \t]+\d+"), weights)
+        file.warn_of_tags_but(r"c\S*", "p", tag)
+        if self.unweighted or not weights:
             arcs[:, 2] = 1
-        network = network_of_arcs(arcs, size, self.directed)
+            note("weights", "every edge counts as 1")
+        network = network_of_arcs(arcs, size, self.directed if lists_arcs else bool(self.directed))
         stem = path.with_name(path.name.removesuffix(".gz")).with_suffix("")
         beside = [stem.with_name(stem.name + ending) for ending in (".co", ".co.gz")]
         return with_coordinates(network, self.coordinates or next(filter(Path.is_file, beside), None), self.crs)
@@ -53,7 +58,9 @@ def network_of_arcs(arcs: np.ndarray, size: int, directed: bool | None) -> EdgeL
     the two ways of undirected edges."""
     forward, backward = arcs[arcs[:, 0] < arcs[:, 1]], arcs[arcs[:, 0] > arcs[:, 1]][:, [1, 0, 2]]
     is_mirrored = np.array_equal(forward[np.lexsort(forward.T)], backward[np.lexsort(backward.T)])
-    directed = not is_mirrored if directed is None else directed
+    if directed is None:
+        directed = not is_mirrored
+        note("direction", f"{'directed, as not ' if directed else 'undirected, as '}every arc has its mirror image")
     arcs = arcs[arcs[:, 0] <= arcs[:, 1]] if is_mirrored and not directed else arcs
     tails, heads = (arcs[:, :2].astype(np.int64) - 1).T
     return EdgeList(tails, heads, arcs[:, 2], directed=directed, vertex_names=np.arange(1, size + 1))

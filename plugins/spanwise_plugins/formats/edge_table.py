@@ -3,33 +3,36 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Problem
+from spanwise import EdgeList, InputError, Problem, measure_for, note
 from spanwise.tables import Table, read_table
+from spanwise_plugins.formats.edge_lines import with_lines
 from spanwise_plugins.formats.options import (
-    WEIGHT_NAMES,
     coordinates_option,
     crs_option,
     directed_option,
+    lengths_option,
     unweighted_option,
     weight_option,
 )
 from spanwise_plugins.formats.vertex_table import with_coordinates
+from spanwise_plugins.formats.weight_choice import WEIGHT_HEADINGS, warn_of_rivals
 
 _ENDS = {
     "source": (
         "source", "from", "u", "src", "tail", "start", "origin", "node1", "vertex1", "fromnode", "fromnodeid",
-        "fromid", "startnode", "sourceid",
+        "fromid", "startnode", "sourceid", "*source", "*from", "*src", "*tail", "*start", "*origin", "*orig", "*u",
     ),
     "target": (
         "target", "to", "v", "dst", "head", "end", "destination", "dest", "node2", "vertex2", "tonode", "tonodeid",
-        "toid", "endnode", "targetid",
+        "toid", "endnode", "targetid", "*target", "*to", "*dst", "*head", "*end", "*destination", "*dest", "*v",
     ),
 }  # fmt: skip
+_GEOMETRY = ("geometry", "wkt", "geom", "thegeom", "*wkt", "*geometry", "*geom")
 _HEADLESS = [("source", "target"), ("source", "target", "weight"), ("row", "source", "target", "weight")]
 
 
@@ -45,33 +48,66 @@ class EdgeTableReader:
     directed: bool | None = directed_option()
     coordinates: str | None = coordinates_option()
     crs: str | None = crs_option()
+    lengths: Literal["ground", "map"] | None = lengths_option()
 
     @staticmethod
     def recognises(head: bytes) -> bool:
         return False
 
     def read(self, path: Path) -> Problem:
-        columns = {**_ENDS, "weight": (self.weight,) if self.weight else WEIGHT_NAMES}
+        columns = {**_ENDS, "weight": (self.weight,) if self.weight else WEIGHT_HEADINGS, "geometry": _GEOMETRY}
         table = read_table(path, columns, [("source", "target")], headless=_HEADLESS)
         if not len(table):
             raise InputError("the table has a header but no edges")
         if "row" in table and (np.diff(table.numbers("row")) != 1).any():
             raise InputError("four columns without a header must start with a row number: add a header")
         sources, targets = table.names("source", "target")
-        weights = self._weights(table)
+        others = table.others()
+        is_measured = "geometry" in table and not ("weight" in table or self.weight or self.unweighted)
+        if self.lengths and not is_measured:
+            raise InputError("`lengths=` applies only to a table with lines and no weights")
+        weights = np.ones(len(table)) if is_measured else self._weights(table)
+        numeric = [heading for heading, values in others.items() if isinstance(values, np.ndarray)]
+        if "weight" in table and not (self.weight or self.unweighted):
+            warn_of_rivals(table.heading("weight"), numeric)
         for row in np.flatnonzero(weights < 0)[:1]:
             raise InputError(
                 f"{table.place(row)}: the edge from {sources[row]} to {targets[row]} has weight {weights[row]:g}: "
                 "weights must be at least 0, so correct it or remove the row"
             )
-        network = EdgeList.from_names(
-            sources, targets, weights, directed=bool(self.directed), edge_attributes=table.others()
+        if self.directed is None:
+            note("direction", "undirected, as a table does not say")
+        if "geometry" in table:
+            others[table.heading("geometry")] = table.texts("geometry", blank="")
+        network = EdgeList.from_names(sources, targets, weights, directed=bool(self.directed), edge_attributes=others)
+        problem = with_coordinates(network, self.coordinates, self.crs)
+        if "geometry" not in table:
+            return problem
+        assert isinstance(problem.network, EdgeList)
+        placed = problem.network.replace(crs=problem.network.crs or self.crs)
+        network = with_lines(placed, others[table.heading("geometry")])
+        if is_measured:
+            network = (
+                self._measured(network, numeric)
+                if network.has_shapes
+                else network.replace(weights=self._weights(table))
+            )
+        return attrs.evolve(problem, network=network)
+
+    def _measured(self, network: EdgeList, numeric: list[str]) -> EdgeList:
+        advice = f": to use one of {', '.join(numeric)}, name it with `weight=`" * bool(numeric)
+        note("weights", f"the weights are the lengths of the lines{advice}", warn=bool(numeric))
+        network, edges = network.replace(lengths=measure_for(network.crs, self.lengths)), network.edges()
+        if network.lengths == "ground":
+            return network.replace(weights=network.metres(edges))
+        return network.replace(
+            weights=[np.hypot(*np.diff(line[:, :2], axis=0).T).sum() for line in network.shapes(edges)]
         )
-        return with_coordinates(network, self.coordinates, self.crs)
 
     def _weights(self, table: Table) -> np.ndarray:
         headings = [heading for heading in table.header if heading]
         if self.unweighted or (self.weight is None and len(headings) == 2):
+            note("weights", "every edge counts as 1")
             return np.ones(len(table))
         if "weight" not in table:
             raise InputError(

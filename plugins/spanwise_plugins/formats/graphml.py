@@ -11,12 +11,14 @@ from xml.parsers import expat
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Network, Result
+from spanwise import EdgeList, InputError, Network, Result, note
 from spanwise.tables import read_bytes
 from spanwise_plugins.formats.attributed import AttributedReader, as_floats, graph_columns, value_type
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _TYPE_NAMES = {int: "long", float: "double", str: "string"}
+_WHOLE_TYPES, _FLOAT_TYPES = ("short", "int", "integer", "long"), ("float", "double")
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
 
 @attrs.frozen
@@ -42,20 +44,27 @@ class GraphmlReader(AttributedReader):
         for edge in edges:
             if not {edge.required("source"), edge.required("target")} <= number.keys():
                 raise InputError(f"line {edge.line}: this edge names a node that the file does not have")
-        by_default = "true" if document.items["graph"][0].own.get("edgedefault") == "directed" else "false"
-        is_arc = [edge.own.get("directed", by_default) == "true" for edge in edges]
+        graph = document.items["graph"][0]
+        by_default = graph.own.get("edgedefault") == "directed"
+        is_arc = [_TRUTHS.get(edge.own.get("directed", "").lower(), by_default) for edge in edges]
+        has_ids = graph.own.get("parse.edgeids") != "canonical" and _have_own_ids(edges)
         ends = [(number[edge.own["source"]], number[edge.own["target"]]) for edge in edges]
         if any(is_arc) and self.directed is not False:  # In a mixed graph an undirected edge is two arcs.
             two_way = [index for index in range(len(edges)) if not is_arc[index]]
             ends, edges = ends + [ends[index][::-1] for index in two_way], edges + [edges[index] for index in two_way]
+            if two_way:
+                note("direction", f"mixed, so each of {len(two_way):,} undirected edges is two arcs")
+        of_edges = document.columns("edge", edges)
+        if has_ids:
+            of_edges.setdefault("id", [edge.own["id"] for edge in edges])
         are_integers = all(re.fullmatch(r"0|-?[1-9]\d{0,17}", name, re.ASCII) for name in ids)
         return self.network(
             np.array(ends, np.int64).reshape(-1, 2),
             list(map(int, ids)) if are_integers else ids,
             any(is_arc),
             document.columns("node", nodes),
-            document.columns("edge", edges),
-            document.columns("graph", document.items["graph"]).get("crs", [None])[0],
+            of_edges,
+            document.columns("graph", [graph]),
         )
 
 
@@ -128,23 +137,17 @@ class _Document:
             raise InputError(f"it holds {len(self.items['graph'])} graphs, and must hold one, without any nested")
 
     def columns(self, kind: str, items: list[_Item]) -> dict[str, Any]:
-        columns: dict[str, Any] = {}
+        keys_by_name: dict[str, list[_Item]] = {}  # NetworkX declares a name once for each type that it has.
         for key in self.items["key"]:
-            if key.own.get("for", "all") in (kind, "all"):
-                values = [item.data.get(key.required("id"), key.data.get("")) for item in items]
-                name, declared = key.own.get("attr.name", key.required("id")), key.own.get("attr.type", "string")
-                if declared in ("int", "long", "float", "double") and None not in values:
-                    numbers = as_floats(values)
-                    is_whole = declared in ("int", "long") and (np.abs(numbers) < 2**53).all()
-                    columns[name] = numbers.astype(np.int64) if is_whole else numbers
-                elif declared.startswith("vector"):
-                    columns[name] = [tuple((value or "").split(",")) for value in values]
-                elif any(value is not None for value in values) and declared != "python_object":
-                    # NetworkX declares a name once for each type that it has.
-                    columns[name] = [
-                        a if b is None else b for a, b in zip(columns.get(name, values), values, strict=True)
-                    ]
-        return columns
+            name = key.own.get("attr.name", key.required("id"))
+            if key.own.get("for", "all") not in (kind, "all"):
+                continue
+            if key.own.get("attr.type") == "python_object":
+                note("properties", f"the property {name!r} holds pickled objects, and is skipped", warn=True)
+            else:
+                keys_by_name.setdefault(name, []).append(key)
+        columns = {name: _column(keys, items) for name, keys in keys_by_name.items()}
+        return {name: values for name, values in columns.items() if any(value is not None for value in values)}
 
     def _start(self, tag: str, own: dict[str, str]) -> None:
         tag = tag.rpartition(" ")[2]
@@ -166,6 +169,40 @@ class _Document:
 
     def _refuse_entity(self, *_: Any) -> None:
         raise InputError("it declares XML entities, which are not read: save it without its DOCTYPE")
+
+
+def _column(keys: list[_Item], items: list[_Item]) -> Any:
+    """Each item's value under any of the keys, or else their default, or else None."""
+    typed = [(key.own["id"], key.own.get("attr.type", "string")) for key in keys]
+    defaults = (_value(key.data[""], kind) for key, (_, kind) in zip(keys, typed, strict=True) if "" in key.data)
+    values = [next(defaults, None)] * len(items)
+    for key, kind in typed:
+        for row, item in enumerate(items):
+            if key in item.data:
+                values[row] = _value(item.data[key], kind)
+    return values
+
+
+def _value(text: str, kind: str) -> Any:
+    """A value that is not of its declared type stays text."""
+    if kind == "boolean":
+        return _TRUTHS.get(text.lower(), text or None)
+    if kind.startswith("vector"):
+        return tuple(text.split(","))
+    if kind in _WHOLE_TYPES and re.fullmatch(r"[-+]?\d{1,19}", text):
+        return int(text) if abs(int(text)) < 2**63 else text
+    if kind not in _WHOLE_TYPES + _FLOAT_TYPES:
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        number = float(as_floats([text])[0])
+        return (text or None) if np.isnan(number) else number
+
+
+def _have_own_ids(edges: list[_Item]) -> bool:
+    """The ids that NetworkX gives a multigraph's edges are only their keys, which repeat."""
+    return len({edge.own["id"] for edge in edges if "id" in edge.own}) == len(edges) > 1
 
 
 def _quoted(text: str) -> str:

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import logging
 from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Network, Result
+from spanwise import EdgeList, InputError, Network, Result, note
 from spanwise.tables import read_bytes
 from spanwise_plugins.formats.attributed import AttributedReader, graph_columns, value_type
-
-logger = logging.getLogger("spanwise")
 
 _MAGIC = "\u26fe gt".encode()
 _GRAPH, _VERTEX, _EDGE = range(3)
@@ -54,11 +51,11 @@ class GtReader(AttributedReader):
                 file.scalars(kind, sizes[key]) if kind < _TEXT else [file.value(kind) for _ in file.each(sizes[key])]
             )
             if kind == _PICKLE:
-                logger.warning("%s: the property %r holds pickled objects, and is skipped", path, name)
+                note("properties", f"the property {name!r} holds pickled objects, and is skipped", warn=True)
             else:
                 properties[key][name] = values
-        ends, crs = np.column_stack([sources, targets]).astype(np.int64), properties[_GRAPH].get("crs", [None])[0]
-        return self.network(ends, np.arange(count), is_directed, properties[_VERTEX], properties[_EDGE], crs)
+        ends, (of_graph, of_vertices, of_edges) = np.column_stack([sources, targets]).astype(np.int64), properties
+        return self.network(ends, np.arange(count), is_directed, of_vertices, of_edges, of_graph)
 
 
 @attrs.frozen

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spanwise import EdgeList, InputError, Problem
+from spanwise import EdgeList, InputError, Problem, is_geographic, note
 from spanwise.tables import PLACE_COLUMNS, read_table
 from spanwise_plugins.formats.tagged_lines import TaggedLines
 
@@ -18,7 +18,10 @@ def with_coordinates(network: EdgeList, given: str | os.PathLike[str] | None, cr
     if given is None:
         return Problem(network)
     path = Path(given)
-    names, points, own_crs = _read_dimacs(path) if path.name.removesuffix(".gz").endswith(".co") else _read_table(path)
+    names, points, own_crs = (
+        _read_dimacs(path, crs) if path.name.removesuffix(".gz").endswith(".co") else _read_table(path)
+    )
+    note("coordinates", path.name)
     row_of: dict[str, int] = {}
     for row, name in enumerate(names):
         if (points[row_of.setdefault(name, row)] != points[row]).any():
@@ -41,7 +44,7 @@ def _read_table(path: Path) -> tuple[list[str], np.ndarray, str | None]:
     return names, table.points(*"xyz"[: 2 + ("z" in table)]), None
 
 
-def _read_dimacs(path: Path) -> tuple[list[str], np.ndarray, str | None]:
+def _read_dimacs(path: Path, crs: str | None) -> tuple[list[str], np.ndarray, str | None]:
     file = TaggedLines(path)
     size = file.vertex_count(r"p[ \t]+aux[ \t]+sp[ \t]+co")
     rows = file.rows("v", 3, size=size, vertex_columns=1, promised=size)
@@ -50,4 +53,7 @@ def _read_dimacs(path: Path) -> tuple[list[str], np.ndarray, str | None]:
     is_degrees = (np.abs(points) <= (180e6, 90e6)).all() and np.abs(points).max(axis=1, initial=0).min(
         initial=np.inf
     ) > 1e7
-    return (names, points / 1e6, _LON_LAT) if is_degrees else (names, points, None)
+    if not is_degrees or (crs and not is_geographic(crs)):
+        return names, points, None
+    note("coordinates", "taken as millionths of a degree")
+    return names, points / 1e6, _LON_LAT
