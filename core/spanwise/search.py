@@ -11,6 +11,7 @@ from spanwise._networks.network import Network
 from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
 from spanwise._search import dissection
+from spanwise._search.ties import TieSettler, tie_lengths
 from spanwise._support.errors import InputError
 from spanwise._support.memory import require_memory
 from spanwise.kernels import Steering, new_workspace
@@ -18,7 +19,7 @@ from spanwise.kernels.arguments import SoleUse, real_number, require_record, who
 from spanwise.kernels.graphs import count_edges
 from spanwise.kernels.shortest_paths import abandon, path_to, require_head_starts, require_steering, run_search
 
-__all__ = ["Route", "Search", "distance_table"]
+__all__ = ["Route", "Search", "distance_table", "tie_lengths"]
 
 _VERTICES_PER_TASK = 4_000_000  # Enough to pay for a workspace, few enough to report progress often.
 _MOST_KINDS = 1 << 16  # A caller may swap the kinds, of which uint8 holds 256, for a wider array.
@@ -27,7 +28,8 @@ _MOST_KINDS = 1 << 16  # A caller may swap the kinds, of which uint8 holds 256, 
 class Search:
     """Runs searches one after another, each at the cost of what it visits. Use one for each thread.
 
-    Vertices are given by number, from 0, and not by name.
+    Vertices are given by number, from 0, and not by name. Of equally cheap routes it gives the shortest on the ground,
+    or that of the fewest edges where there are no coordinates; distances are not affected.
 
     Parameters
     ----------
@@ -68,6 +70,9 @@ class Search:
         self._graph = network.flat(reverse)
         self._work = new_workspace(self._graph, network.sample_weights())
         self._vertex_count, self._edge_count = network.vertex_count, count_edges(self._graph)
+        self._reverse = reverse
+        self._settler: TieSettler | None = None
+        self._has_open_ties = False
 
     def run(
         self,
@@ -91,7 +96,8 @@ class Search:
         head_starts : float or array_like of float, optional
             The distance at which each source starts; 0 by default.
         steering : Steering, optional
-            Prices that replace the weights, from `new_steering`.
+            Prices that replace the weights, from `new_steering`. With ``targets`` too, ties are settled only on the
+            routes to those.
 
         Returns
         -------
@@ -125,9 +131,18 @@ class Search:
         if steering is not None:
             require_steering(steering, self._vertex_count, self._edge_count)
         limit = real_number("limit", limit)
+        self._has_open_ties = False
         if fault := run_search(self._graph, self._work, sources, starts, targets, limit, steering, None):
             abandon(self._work, fault)
         self.visits += int(self._work.reached_count[0])
+        if steering is None:  # Ties wait until a route is asked for, so that distances alone cost nothing more.
+            self._has_open_ties = True
+        else:  # The caller may change the prices before asking.
+            self._settle(targets if len(targets) else self.reached.astype(np.int64), steering)
+
+    def _settle(self, ends: np.ndarray, steering: Steering | None) -> None:
+        self._settler = self._settler or TieSettler(self.network, self._reverse, self._work)
+        self._settler.settle(ends, steering)
 
     @property
     def reached(self) -> np.ndarray:
@@ -137,6 +152,9 @@ class Search:
     @property
     def via(self) -> np.ndarray:
         """For each reached vertex, the last edge of its path; -1 at a source."""
+        if self._has_open_ties:
+            self._settle(self.reached.astype(np.int64), None)
+            self._has_open_ties = False
         return self._work.via
 
     def route_to(self, target: int) -> Route:
@@ -160,12 +178,14 @@ class Search:
         target = whole_number("target", target, self._vertex_count)
         if self._work.distance[target] == np.inf:
             raise InputError(f"the search did not reach vertex {target}")
+        if self._has_open_ties:
+            self._settle(np.array([target], np.int64), None)
         return Route(*path_to(self._graph, self._work.via, target))
 
     def route(
         self, source: int, target: int, *, limit: float = np.inf, steering: Steering | None = None
     ) -> Route | None:
-        """A cheapest path between two vertices.
+        """The shortest of the cheapest paths between two vertices.
 
         Parameters
         ----------

@@ -294,7 +294,7 @@ def run_search(
             work.reached[reached] = source
             reached += distance[source] == np.inf
             distance[source], via[source] = head_starts[index], -1
-            in_heap = _defer(work, in_heap, head_starts[index], source)
+            in_heap = defer(work, in_heap, head_starts[index], source)
 
     while in_ring or in_heap:
         bucket = bucket + 1 if in_ring else _bucket_of(work, work.heap_key[0])
@@ -345,7 +345,7 @@ def run_search(
                     sizes[there] = size + 1
                     in_ring += 1
                 else:
-                    in_heap = _defer(work, in_heap, offer, head)
+                    in_heap = defer(work, in_heap, offer, head)
 
         while final_targets < len(targets) and _is_final(work, targets[final_targets], bucket):
             final_targets += 1
@@ -420,7 +420,7 @@ def _is_final(work: Workspace, vertex: int, bucket: int) -> bool:
 
 
 @kernel(allocates=False)
-def _defer(work: Workspace, size: int, key: float, vertex: int) -> int:
+def defer(work: Workspace, size: int, key: float, vertex: int) -> int:
     """Push onto the heap. A full heap first sheds its outdated entries, which are at least half of it."""
     keys, vertices = work.heap_key, work.heap_vertex
     if size == len(keys):
@@ -482,19 +482,19 @@ def _follow(graph: Graph, via: np.ndarray, target: int) -> tuple[np.ndarray, np.
     """The path, or two empty arrays if ``via`` leads out of the graph or round in a circle."""
     steps, vertex = 0, target
     while vertex >= 0 and via[vertex] >= 0:
-        vertex = _step_back(graph, via, np.int64(via[vertex]), vertex) if steps < len(via) else -1
+        vertex = step_back(graph, via, np.int64(via[vertex]), vertex) if steps < len(via) else -1
         steps += 1
     vertices, edges = np.empty(steps + 1, np.int64), np.empty(steps, np.int64)
     vertices[steps] = target if vertex >= 0 else -1
     while steps and vertices[steps] >= 0:
         steps -= 1
         edges[steps] = via[vertices[steps + 1]]
-        vertices[steps] = _step_back(graph, via, edges[steps], vertices[steps + 1])
+        vertices[steps] = step_back(graph, via, edges[steps], vertices[steps + 1])
     return (vertices, edges) if vertices[steps] >= 0 else (vertices[:0], edges[:0])
 
 
 @kernel(allocates=False, inline=True)
-def _step_back(graph: Graph, via: np.ndarray, edge: int, vertex: int) -> Any:
+def step_back(graph: Graph, via: np.ndarray, edge: int, vertex: int) -> Any:
     """The other end of an edge, or a negative number if the graph has no such edge or vertex."""
     before = np.int64(other_end(graph, edge, vertex)) if 0 <= edge < count_edges(graph) else -1
     return before if before < len(via) else -1

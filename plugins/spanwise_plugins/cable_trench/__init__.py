@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from typing import ClassVar, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import attrs
 
 from spanwise import Context, Guarantee, InputError, Problem, Result, Selection, Sparsifier, Traits, hookimpl, option
+
+if TYPE_CHECKING:
+    from spanwise_plugins.cable_trench.job import Job
 
 
 @attrs.frozen
@@ -62,13 +65,19 @@ class CableTrench:
 
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.cable_trench.job import Job
+        from spanwise_plugins.cable_trench.ties import short_tree
+
+        job = Job.of(problem, self.cable, self.trench, self.trench_weight, self.murray)
+        tree = self._cheapest_tree(job, context)
+        return attrs.evolve(tree, edges=short_tree(problem, job, tree.edges, context))
+
+    def _cheapest_tree(self, job: Job, context: Context) -> Selection:
         from spanwise_plugins.cable_trench.locality import localised
         from spanwise_plugins.cable_trench.published import published_tree
         from spanwise_plugins.cable_trench.search import searched_tree
         from spanwise_plugins.common.deadlines import deadline_after
 
         deadline = deadline_after(self.time_limit)
-        job = Job.of(problem, self.cable, self.trench, self.trench_weight, self.murray)
         if self.algorithm == "exact":
             from spanwise_plugins.cable_trench.exact import exact_tree
 

@@ -47,11 +47,11 @@ class Annealer:
         return tree
 
     def recombine(self, trees: list[Rooted]) -> Rooted:
-        """Anneal the best of some trees with just the edges on which they differ."""
+        """Anneal the best of some trees with just the edges that they have."""
         job = self._job
         best = min(trees, key=job.cost)
-        edges, counts = np.unique(np.concatenate([tree.edge[tree.parent >= 0] for tree in trees]), return_counts=True)
-        edges = edges[counts < len(trees)]
+        # Those that all share are offered too: a move may take one out, and a later one must be able to put it back.
+        edges = np.unique(np.concatenate([tree.edge[tree.parent >= 0] for tree in trees]))
         sources, targets = job.network.ends(edges)
         candidates = Candidates(
             np.r_[sources, targets], np.r_[targets, sources], np.tile(edges, 2), np.tile(job.network.weights(edges), 2)

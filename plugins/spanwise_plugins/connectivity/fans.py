@@ -10,6 +10,7 @@ import numpy as np
 from spanwise import Context, InputError, Problem, collapse, require_memory
 from spanwise.search import Search
 from spanwise_plugins.common.parallels import lightest_of_parallels
+from spanwise_plugins.common.ties import nudges, rerouted
 from spanwise_plugins.connectivity.disjoint_paths import DisjointPaths
 from spanwise_plugins.connectivity.tuning import FANS
 
@@ -28,15 +29,18 @@ def k_connected_edges(problem: Problem, k: int, context: Context) -> np.ndarray:
     network = problem.network
     edges = network.edges()
     require_memory(_MEMORY_PER_EDGE * len(edges), f"finding disjoint paths among {len(edges):,} edges")
-    edges = edges[lightest_of_parallels(*network.ends(edges), problem.costs(edges), directed=False)]
+    nudge = nudges(network, edges, problem.costs(edges))
+    simple = lightest_of_parallels(*network.ends(edges), problem.costs(edges), directed=False, lengths=nudge)
+    edges, nudge = edges[simple], nudge[simple]
     tries = int(np.clip(FANS.edges_searched // (len(edges) + len(problem.terminals) ** 2), *FANS.orders))
     firsts = context.random().permutation(problem.terminals)[:tries].tolist()
-    return min(
-        (_build(problem, edges, k, first, context) for first in firsts), key=lambda kept: problem.costs(kept).sum()
-    )
+    built = (_build(problem, edges, nudge, k, first, context) for first in firsts)
+    best = min(built, key=lambda kept: (problem.costs(edges[kept]) + nudge[kept]).sum())
+    return rerouted(problem, np.sort(edges[best]), context)[0]
 
 
-def _build(problem: Problem, edges: np.ndarray, k: int, first: int, context: Context) -> np.ndarray:
+def _build(problem: Problem, edges: np.ndarray, nudge: np.ndarray, k: int, first: int, context: Context) -> np.ndarray:
+    """The positions in ``edges`` of a network whose first site is given."""
     network, terminals = problem.network, problem.terminals
     ordered = terminals[np.argsort(Search(network).run(first, terminals)[terminals], kind="stable")]
     needs = [
@@ -44,16 +48,16 @@ def _build(problem: Problem, edges: np.ndarray, k: int, first: int, context: Con
         for one, other in itertools.combinations(range(min(k, len(ordered))), 2)
     ]
     needs += [_Need(ordered[index], ordered[:index], False) for index in range(k, len(ordered))]
-    paths = DisjointPaths(network.vertex_count, *network.ends(edges), problem.costs(edges))
+    paths = DisjointPaths(network.vertex_count, *network.ends(edges), problem.costs(edges) + nudge)
     used = []
     for need in context.track(needs, "Finding disjoint paths"):
         count, taken = paths.find(*need, k)
         if count < k:
             raise _too_few(problem, paths, need, k)
-        paths.set_costs(taken, FANS.kept_share * network.weights(edges[taken]))
+        paths.set_costs(taken, FANS.kept_share * (network.weights(edges[taken]) + nudge[taken]))
         used.append(taken)
     _drop_links(problem, edges, k, paths, needs, used, context)
-    return edges[np.unique(np.concatenate(used))]
+    return np.unique(np.concatenate(used))
 
 
 def _drop_links(

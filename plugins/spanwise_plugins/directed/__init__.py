@@ -41,8 +41,6 @@ class DirectedSpanner:
         return Guarantee.within(self.stretch, all_vertices=True)
 
     def sparsify(self, problem: Problem, context: Context) -> Selection:
-        import numpy as np
-
         from spanwise_plugins.directed.cover import Cover
 
         cover, details = Cover(problem.network, self.stretch, context), {}
@@ -59,7 +57,7 @@ class DirectedSpanner:
 
             details = choose_stars(cover, self.selection, self.refine, context)
         before = cover.size
-        cover.complete(np.argsort(cover.weights, kind="stable") if self.algorithm == "greedy" else cover.hubs_first())
+        cover.complete(cover.shortest_first() if self.algorithm == "greedy" else cover.hubs_first())
         if details:
             details["added_by_the_check"] = cover.size - before
         return Selection(cover.edges[cover.kept], details=details)

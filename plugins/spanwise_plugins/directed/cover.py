@@ -8,6 +8,7 @@ from spanwise import Context, EdgeList, Network
 from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.growing import GrowingGraph
 from spanwise_plugins.common.parallels import lightest_of_parallels
+from spanwise_plugins.common.ties import ranks_on_ground
 
 
 class Cover(GrowingGraph):
@@ -15,7 +16,11 @@ class Cover(GrowingGraph):
 
     def __init__(self, network: Network, stretch: float, context: Context) -> None:
         edges = network.edges()
-        self.edges = np.sort(edges[lightest_of_parallels(*network.ends(edges), network.weights(edges), directed=True)])
+        lengths = ranks_on_ground(network, edges)
+        chosen = np.sort(
+            lightest_of_parallels(*network.ends(edges), network.weights(edges), directed=True, lengths=lengths)
+        )
+        self.edges, self._lengths = edges[chosen], lengths[chosen]
         tails, heads = network.ends(self.edges)
         weights = network.weights(self.edges)
         self.network = EdgeList(tails, heads, weights, vertex_count=network.vertex_count, directed=True)
@@ -30,6 +35,10 @@ class Cover(GrowingGraph):
             relays[self.tails] * 1.0 * relays[self.heads]
         )
 
+    def shortest_first(self) -> np.ndarray:
+        """The arcs from light to heavy, and among equals the shortest first."""
+        return np.lexsort((self._lengths, self.weights))
+
     def hubs_first(self) -> np.ndarray:
-        """The arcs from light to heavy, and among equals the most central first."""
-        return np.lexsort((-self.hub_scores(), self.weights))
+        """The arcs from light to heavy, and among equals the shortest and then the most central first."""
+        return np.lexsort((-self.hub_scores(), self._lengths, self.weights))

@@ -9,8 +9,9 @@ import numpy as np
 
 from spanwise import Context, Distortion, Network, Problem, collapse
 from spanwise.kernels import Graph, kernel, other_end
-from spanwise.search import Route, Search, distance_table
+from spanwise.search import Route, Search, distance_table, tie_lengths
 from spanwise.tolerances import IMPROVEMENT, TIE_BREAK
+from spanwise_plugins.common.forests import spanning_forest
 from spanwise_plugins.reduction.tuning import JUNCTIONS
 
 Link = tuple[int, int]
@@ -90,9 +91,22 @@ class Closure:
         return (lengths / (self.direct[np.isfinite(self.direct)].max() or 1.0)).round(_DECIMALS)
 
     def routes(self, links: Iterable[Link], context: Context) -> list[Route]:
-        return shortest_routes(
-            self.problem.network, self.vertices[np.array(sorted(links), np.int64).reshape(-1, 2)], context
-        )
+        pairs = np.array(sorted(links), np.int64).reshape(-1, 2)
+        if not self.directed:
+            pairs = self._with_short_free_links(pairs, context)
+        return shortest_routes(self.problem.network, self.vertices[pairs], context)
+
+    def _with_short_free_links(self, pairs: np.ndarray, context: Context) -> np.ndarray:
+        """Any tree serves the nodes that free links join, with the same distances: take the shortest on the ground."""
+        is_free = self.lengths[tuple(pairs.T)] == 0
+        if is_free.sum() < 2:
+            return pairs
+        network, count = self.problem.network, len(self.vertices)
+        label = spanning_forest(count, *pairs[is_free].T)[1]
+        offered = np.argwhere(np.triu(label[:, None] == label, 1))
+        routes = shortest_routes(network, self.vertices[offered], context)
+        offered = offered[np.argsort([tie_lengths(network, route.edges).sum() for route in routes], kind="stable")]
+        return np.unique(np.concatenate([pairs[~is_free], offered[spanning_forest(count, *offered.T)[0]]]), axis=0)
 
 
 def shortest_routes(network: Network, pairs: np.ndarray, context: Context) -> list[Route]:

@@ -9,12 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanwise import Context, Problem, Selection, collapse, prune
-from spanwise.search import Route
+from spanwise.search import Route, tie_lengths
+from spanwise_plugins.common.precision import FINEST_SHARE
 
 
 class Link(NamedTuple):
     length: float
+    ground: float  # what settles a tie
     parts: Any  # a chain's number (inverted if walked backwards), or the two links that this one replaces
+
+    def beats(self, other: Link) -> bool:
+        is_tied = abs(self.length - other.length) < FINEST_SHARE * other.length or self.length == other.length
+        return self.ground < other.ground if is_tied else self.length < other.length
 
 
 def bypass_adds_no_link(predecessors: Collection[int], successors: Collection[int], has_link: Any) -> bool:
@@ -36,13 +42,14 @@ class _Condenser:
         self.out: defaultdict[int, dict[int, Link]] = defaultdict(dict)
         self.into: defaultdict[int, dict[int, Link]] = defaultdict(dict)
         ends = self.chains.sources.tolist(), self.chains.targets.tolist(), self.chains.weights(network).tolist()
-        for number, (tail, head, length) in enumerate(zip(*ends, strict=True)):
-            self.offer(tail, head, Link(length, number))
+        grounds = np.add.reduceat(tie_lengths(network, self.chains.edges), self.chains.starts[:-1]).tolist()
+        for number, (tail, head, length, ground) in enumerate(zip(*ends, grounds, strict=True)):
+            self.offer(tail, head, Link(length, ground, number))
             if not self.directed:
-                self.offer(head, tail, Link(length, ~number))
+                self.offer(head, tail, Link(length, ground, ~number))
 
     def offer(self, tail: int, head: int, link: Link) -> None:
-        if tail != head and (head not in self.out[tail] or link.length < self.out[tail][head].length):
+        if tail != head and (head not in self.out[tail] or link.beats(self.out[tail][head])):
             self.out[tail][head] = self.into[head][tail] = link
 
     def bypass(self, vertex: int) -> list[int]:
@@ -53,7 +60,9 @@ class _Condenser:
         for tail, first in arriving.items():
             del self.out[tail][vertex]
             for head, second in leaving.items():
-                self.offer(tail, head, Link(first.length + second.length, (first, second)))
+                self.offer(
+                    tail, head, Link(first.length + second.length, first.ground + second.ground, (first, second))
+                )
         return [*arriving, *leaving]
 
     def bypass_optional(self, candidates: Iterable[int], required: Collection[int], context: Context) -> None:

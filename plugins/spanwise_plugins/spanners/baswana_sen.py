@@ -28,6 +28,7 @@ class BaswanaSen:
         return Guarantee.within(self.stretch, all_vertices=True)
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
+        from spanwise_plugins.common.ties import ranks_on_ground
         from spanwise_plugins.spanners.baswana_sen_kernel import cluster_round
 
         network, random = problem.network, context.random()
@@ -36,8 +37,9 @@ class BaswanaSen:
         rounds = int(min((self.stretch + 1) // 2, count.bit_length()))
         cluster = np.arange(count)
         settled, kept = np.zeros(network.edge_slots, bool), np.zeros(network.edge_slots, bool)
+        lengths = ranks_on_ground(network, np.arange(network.edge_slots * network.has_coordinates))
         for done in context.track(range(rounds), "Clustering"):
             # No cluster survives the last round, so every vertex links to each cluster beside it.
             survives = random.random(count) < (count ** (-1 / rounds) if done < rounds - 1 else 0)
-            cluster = cluster_round(network.flat(), cluster, survives, settled, kept)
+            cluster = cluster_round(network.flat(), lengths, cluster, survives, settled, kept)
         return kept

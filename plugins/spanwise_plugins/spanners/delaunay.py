@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import Context, Guarantee, Problem, Traits, is_geographic
+from spanwise import Context, Guarantee, Problem, Traits, is_geographic, unwrapped
 
 
 @attrs.frozen
@@ -31,7 +31,7 @@ class Delaunay:
         network, terminals = problem.network, problem.terminals
         points = network.coordinates(terminals)[:, :2].copy()
         if is_geographic(network.crs):
-            points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
+            points[:, 0] = unwrapped(points[:, 0]) * np.cos(np.radians(points[:, 1].mean()))
         # Where sites lie in separate parts of the network, each part has its own triangulation.
         labels = network.components()[terminals]
         order = np.argsort(labels, kind="stable")

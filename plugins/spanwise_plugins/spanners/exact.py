@@ -27,6 +27,7 @@ class ExactSpanner(Distorted):
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.common.deadlines import deadline_after
         from spanwise_plugins.common.milp import proof
+        from spanwise_plugins.common.ties import shortened
         from spanwise_plugins.spanners.flow_model import Demand, FlowModel
         from spanwise_plugins.spanners.subset_search import light_spanner
 
@@ -34,6 +35,7 @@ class ExactSpanner(Distorted):
         demand = Demand.within(problem, self.bound, 1.0, context)
         start = light_spanner(problem, demand.limits, context)
         (edges,), bound = FlowModel([demand], context).solve([start], deadline)
+        edges = shortened(problem, edges, context)
         return Selection(edges, details=proof(float(problem.costs(edges).sum()), bound))
 
 
@@ -83,7 +85,16 @@ class ExactLevels:
         higher = np.zeros(0, np.int64)
         for index in reversed(range(len(tiers))):  # The model is free to keep edges that cost nothing.
             higher = layers[index] = tiers.merge(index, higher, tiers.trim(index, layers[index]))
+        layers = _rerouted_layers(tiers, layers)
         return Plan(layers, proof(tiers.cost(layers), lower_bound))
+
+
+def _rerouted_layers(tiers: Tiers, layers: list[np.ndarray]) -> list[np.ndarray]:
+    from spanwise_plugins.common.ties import rerouted
+
+    edges, heights = np.unique(np.concatenate(layers), return_counts=True)
+    edges, heights = rerouted(tiers[0].problem, edges, tiers.context, heights)
+    return [edges[heights > index] for index in range(len(layers))]
 
 
 def _are_trees(tiers: Tiers) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from spanwise import Context, Network
 from spanwise.tolerances import ROUNDING
 from spanwise_plugins.common.growing import GrowingGraph
+from spanwise_plugins.common.ties import cheapest_first
 
 
 def greedy_edges(network: Network, stretch: float, context: Context) -> np.ndarray:
@@ -17,5 +18,5 @@ def greedy_edges(network: Network, stretch: float, context: Context) -> np.ndarr
 def needed_edges(network: Network, limits: np.ndarray, context: Context) -> np.ndarray:
     """Lightest first, the edges whose ends are not yet joined within that edge's limit."""
     graph = GrowingGraph(network, limits * (1 + ROUNDING), context)
-    graph.complete(np.argsort(graph.weights, kind="stable"))
+    graph.complete(cheapest_first(network, network.edges(), graph.weights))
     return network.edges()[graph.kept]

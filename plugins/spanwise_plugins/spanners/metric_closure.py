@@ -42,6 +42,7 @@ class MetricClosure(Distorted):
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
         from spanwise_plugins.common.corridors import shared_shortest_paths
+        from spanwise_plugins.common.ties import shortened
         from spanwise_plugins.spanners.greedy_rule import needed_edges
 
         inner = None if self.inner == "greedy" else self._inner_method(context)
@@ -63,7 +64,8 @@ class MetricClosure(Distorted):
             kept = needed_edges(closure, limits[origins, destinations], context)
         else:
             kept = solve(Problem(closure), inner, context).edges
-        return shared_shortest_paths(network, terminals[origins[kept]], terminals[destinations[kept]], context)
+        edges = shared_shortest_paths(network, terminals[origins[kept]], terminals[destinations[kept]], context)
+        return edges if network.weights(edges).all() else shortened(problem, edges, context)
 
     def _inner_method(self, context: Context) -> Sparsifier:
         method = context.registry.get("sparsifier", self.inner)

@@ -7,8 +7,18 @@ from collections.abc import Callable
 import numpy as np
 
 from spanwise import Context, Network, Problem, Terminal
-from spanwise.kernels import Graph, arc, arc_slots, find_set, heap_pop, heap_push, kernel, other_end
-from spanwise.search import Search
+from spanwise.kernels import (
+    Graph,
+    arc,
+    arc_slots,
+    dijkstra,
+    find_set,
+    heap_pop,
+    heap_push,
+    kernel,
+    new_workspace,
+    other_end,
+)
 from spanwise_plugins.common.corridors import shared_shortest_paths
 from spanwise_plugins.steiner.trees import bases_of, boundary_edges, span
 
@@ -28,12 +38,14 @@ def kou(network: Network, terminals: np.ndarray, context: Context) -> np.ndarray
 
 def mehlhorn(network: Network, terminals: np.ndarray, context: Context) -> np.ndarray:
     """The same kind of tree from a single search, by way of the terminals' Voronoi regions."""
-    graph, search = network.flat(), Search(network)
-    distance = search.run(terminals)
-    base = bases_of(graph, distance, search.via)
+    graph = network.flat()
+    work = new_workspace(graph, network.sample_weights())  # A `Search` would settle the ties of every vertex.
+    dijkstra(graph, work, terminals, np.zeros(len(terminals)), terminals[:0], np.inf, None)
+    distance = work.distance
+    base = bases_of(graph, distance, work.via)
     tails, heads, _, lengths = boundary_edges(graph, distance, base, np.inf)
     chosen = _mask(network, terminals)
-    _join_regions(graph, search.via, base, tails, heads, np.argsort(lengths), chosen)
+    _join_regions(graph, work.via, base, tails, heads, np.argsort(lengths), chosen)
     return _tidy(network, terminals, chosen)
 
 

@@ -31,7 +31,9 @@ class TreeMerge:
         return np.union1d(higher, prune(network, forest_of(network, offered), problem.anchors))
 
     def _in_order(self, problem: Problem, higher: np.ndarray, lower: np.ndarray) -> np.ndarray:
-        return lower[np.argsort(problem.network.weights(lower), kind="stable")]
+        from spanwise_plugins.common.ties import cheapest_first
+
+        return lower[cheapest_first(problem.network, lower, problem.network.weights(lower))]
 
 
 @attrs.frozen

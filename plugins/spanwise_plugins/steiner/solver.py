@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import attrs
 import numpy as np
 
 from spanwise import Context, Problem, Selection, prune
@@ -11,16 +12,25 @@ from spanwise.search import Search
 from spanwise_plugins.common.deadlines import deadline_after
 from spanwise_plugins.common.forests import forest_of
 from spanwise_plugins.common.precision import Precision
+from spanwise_plugins.common.ties import cheapest_first, shortened
 from spanwise_plugins.steiner import construct
 from spanwise_plugins.steiner.tuning import MULTISTART
 
 
 def steiner_tree(problem: Problem, algorithm: str, time_limit: float | None, context: Context) -> Selection:
+    tree = lightest_tree(problem, algorithm, time_limit, context)
+    if len(problem.terminals) == problem.network.vertex_count:
+        return tree
+    return attrs.evolve(tree, edges=shortened(problem, tree.edges, context))
+
+
+def lightest_tree(problem: Problem, algorithm: str, time_limit: float | None, context: Context) -> Selection:
+    """By weight alone: its links may take any of their equally cheap routes."""
     network, terminals = problem.network, problem.terminals
     deadline = deadline_after(time_limit)
     if len(terminals) == network.vertex_count:
         edges = network.edges()
-        return Selection(forest_of(network, edges[np.argsort(problem.costs(edges), kind="stable")]))
+        return Selection(forest_of(network, edges[cheapest_first(network, edges, problem.costs(edges))]))
     if algorithm in construct.BY_NAME and problem.prices is None:
         return Selection(construct.BY_NAME[algorithm](network, terminals, context))
     return _reduce_and_solve(problem, algorithm, deadline, context)
