@@ -105,6 +105,13 @@ def test_a_tree_through_free_ground_is_no_longer_than_the_spanning_tree(method, 
     assert ground(raster, result.edges).sum() <= nx.minimum_spanning_tree(closure).size("weight") + 1e-9
 
 
+@pytest.mark.parametrize("method", ["min-size", "gss", "steiner"])
+def test_a_link_into_a_lake_ends_at_the_nearest_site(method):
+    raster = spanwise.Raster(np.r_[[1] * 3, [0] * 14, [1] * 3][None].repeat(5, axis=0))
+    result = spanwise.sparsify(raster, method, [(2, 10), (2, 0), (2, 5), (2, 15), (2, 19)])
+    assert sum(len(route.edges) for route in result.chains.routes()) == 19
+
+
 def test_disjoint_paths_through_free_ground_run_side_by_side():
     raster = spanwise.Raster(np.zeros((20, 20)), neighbours=4)
     assert len(spanwise.sparsify(raster, "k-connected", [(10, 5), (10, 15)], k=3).edges) == 10 + 12 + 12

@@ -27,7 +27,7 @@ def lattice_lengths(graph: Lattice, edges: Any) -> Any:
     return 2 * graph.half_length[edges // half // graph.width, edges % half]
 
 
-def _edge_length(graph: Graph, lengths: np.ndarray, edge: int) -> float:
+def _edge_length(graph: Graph, lengths: np.ndarray, edge: Any) -> float:
     return lengths[edge] if isinstance(graph, Adjacency) else lattice_lengths(graph, edge)
 
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
-from spanwise import Context, Distortion, Network, Problem, collapse
+from spanwise import Context, Distortion, EdgeList, Network, Problem, collapse, prune
 from spanwise.kernels import Graph, kernel, other_end
 from spanwise.search import Route, Search, distance_table, tie_lengths
 from spanwise.tolerances import IMPROVEMENT, TIE_BREAK
-from spanwise_plugins.common.forests import spanning_forest
+from spanwise_plugins.reduction.free_links import with_short_free_links
 from spanwise_plugins.reduction.tuning import JUNCTIONS
 
 Link = tuple[int, int]
@@ -92,21 +92,17 @@ class Closure:
 
     def routes(self, links: Iterable[Link], context: Context) -> list[Route]:
         pairs = np.array(sorted(links), np.int64).reshape(-1, 2)
-        if not self.directed:
-            pairs = self._with_short_free_links(pairs, context)
-        return shortest_routes(self.problem.network, self.vertices[pairs], context)
+        network, is_free = self.problem.network, self.lengths[tuple(pairs.T)] == 0
 
-    def _with_short_free_links(self, pairs: np.ndarray, context: Context) -> np.ndarray:
-        """Any tree serves the nodes that free links join, with the same distances: take the shortest on the ground."""
-        is_free = self.lengths[tuple(pairs.T)] == 0
-        if is_free.sum() < 2:
-            return pairs
-        network, count = self.problem.network, len(self.vertices)
-        label = spanning_forest(count, *pairs[is_free].T)[1]
-        offered = np.argwhere(np.triu(label[:, None] == label, 1))
-        routes = shortest_routes(network, self.vertices[offered], context)
-        offered = offered[np.argsort([tie_lengths(network, route.edges).sum() for route in routes], kind="stable")]
-        return np.unique(np.concatenate([pairs[~is_free], offered[spanning_forest(count, *offered.T)[0]]]), axis=0)
+        def measure(offered: np.ndarray) -> np.ndarray:
+            routes = shortest_routes(network, self.vertices[offered], context)
+            return np.array([tie_lengths(network, route.edges).sum() for route in routes])
+
+        if is_free.any() and not self.directed:
+            pairs = with_short_free_links(network, self.vertices, pairs, is_free, measure)
+            # A junction that its links have left is a dead end.
+            pairs = pairs[prune(EdgeList(*pairs.T), np.arange(len(pairs)), np.arange(self.terminal_count))]
+        return shortest_routes(network, self.vertices[pairs], context)
 
 
 def shortest_routes(network: Network, pairs: np.ndarray, context: Context) -> list[Route]:
