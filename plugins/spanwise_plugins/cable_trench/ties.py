@@ -9,7 +9,7 @@ from spanwise.search import Search, tie_lengths
 from spanwise.tolerances import IMPROVEMENT
 from spanwise_plugins.cable_trench.job import Job
 from spanwise_plugins.common.forests import forest_of
-from spanwise_plugins.common.ties import cheapest_first, shortened
+from spanwise_plugins.common.ties import cheapest_first, shortened, shortened_where_free
 
 
 def short_tree(problem: Problem, job: Job, edges: np.ndarray, context: Context) -> np.ndarray:
@@ -22,8 +22,7 @@ def short_tree(problem: Problem, job: Job, edges: np.ndarray, context: Context) 
         search = Search(network)
         search.run(job.root)
         via = search.via[search.reached].astype(np.int64)
-        edges = prune(network, via[via >= 0], problem.anchors)
-        return edges if network.weights(edges).all() else shortened(problem, edges, context)
+        return shortened_where_free(problem, prune(network, via[via >= 0], problem.anchors), context)
     if not job.cable and job.demand.all() and network.has_coordinates:
         offered = network.edges()
         lightest = forest_of(network, offered[cheapest_first(network, offered, network.weights(offered))])

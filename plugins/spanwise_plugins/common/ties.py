@@ -49,6 +49,11 @@ def shortened(problem: Problem, edges: np.ndarray, context: Context) -> np.ndarr
     return rerouted(problem, edges, context)[0]
 
 
+def shortened_where_free(problem: Problem, edges: np.ndarray, context: Context) -> np.ndarray:
+    """`shortened` for routes that came from a `Search`, which leaves nothing to gain but in free ground."""
+    return edges if problem.network.weights(edges).all() else shortened(problem, edges, context)
+
+
 def rerouted(
     problem: Problem, edges: np.ndarray, context: Context, kinds: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:

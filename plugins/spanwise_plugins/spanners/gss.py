@@ -39,7 +39,7 @@ class GreedySubsetSpanner(Distorted):
     prepass: bool = option(False, help="First prune to the greedy spanner of all vertices (Theorem 4).")
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
-        from spanwise_plugins.common.ties import shortened
+        from spanwise_plugins.common.ties import shortened_where_free
         from spanwise_plugins.spanners.greedy_rule import greedy_edges
         from spanwise_plugins.spanners.shortcuts import add_shortcuts
         from spanwise_plugins.spanners.subset_builder import SubsetBuilder
@@ -61,5 +61,5 @@ class GreedySubsetSpanner(Distorted):
             if self.minimize == "links":
                 builder = builder.nearby()
                 add_shortcuts(builder, int(self.shortcuts * saved), context)
-        edges = shortened(problem, builder.draft.edges(), context)
+        edges = shortened_where_free(problem, builder.draft.edges(), context)
         return edges if allowed is None else allowed[edges]

@@ -42,7 +42,7 @@ class MetricClosure(Distorted):
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
         from spanwise_plugins.common.corridors import shared_shortest_paths
-        from spanwise_plugins.common.ties import shortened
+        from spanwise_plugins.common.ties import shortened_where_free
         from spanwise_plugins.spanners.greedy_rule import needed_edges
 
         inner = None if self.inner == "greedy" else self._inner_method(context)
@@ -65,7 +65,7 @@ class MetricClosure(Distorted):
         else:
             kept = solve(Problem(closure), inner, context).edges
         edges = shared_shortest_paths(network, terminals[origins[kept]], terminals[destinations[kept]], context)
-        return edges if network.weights(edges).all() else shortened(problem, edges, context)
+        return shortened_where_free(problem, edges, context)
 
     def _inner_method(self, context: Context) -> Sparsifier:
         method = context.registry.get("sparsifier", self.inner)
