@@ -268,7 +268,7 @@ RANDOMISED = {
     "k-connected": ((COSTS, "k-connected", SITES), {}),
     "min-size": ((COSTS, "min-size", SITES[:12]), {"stretch": 1.1, "effort": 0.2}),
     "min-length": ((COSTS, "min-length", SITES[:12]), {"effort": 0.2}),
-    "annealing": ((COSTS[:20], "cable-trench"), {"root": 0, "trench": 30}),
+    "annealing": ((COSTS, "cable-trench"), {"root": 0, "trench": 30}),
     "branches": ((np.tile(COSTS, (2, 2)), "cable-trench", range(0, 3600, 37)), {"root": 0, "trench": 10}),
     "stochastic": ((COSTS, "cable-trench"), {"root": 0, "trench": 10, "algorithm": "stochastic", "passes": 2}),
     "exchange": ((ARCS, "directed-spanner"), {"effort": 0.1}),

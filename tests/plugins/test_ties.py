@@ -76,6 +76,20 @@ def test_search_on_rasters_with_oblong_cells(neighbours):
         assert 1e6 * raster.weights(edges).sum() + ground(raster, edges).sum() == approx(key, abs=1e-5, rel=0)
 
 
+@pytest.mark.parametrize(
+    ("transform", "crs"),
+    [((30, 0, -180, 0, -10, 80), "EPSG:4326"), ((3e5, 0, 1e6, 0, -3e5, 5e6), "EPSG:3035")],
+    ids=["round the globe", "lengths by cell"],
+)
+def test_a_free_route_is_as_long_as_the_distance_at_cost_one(transform, crs):
+    free, plain = (
+        spanwise.Raster(np.full((9, 12), cost), transform=transform, crs=crs, lengths="ground") for cost in (0, 1)
+    )
+    search = Search(free)
+    for target, distance in enumerate(Search(plain).run(13)):
+        assert plain.weights(search.route(13, target).edges).sum() == approx(distance, rel=1e-7)
+
+
 def test_a_route_dearer_by_one_in_ten_trillion_is_no_tie():
     network = spanwise.EdgeList([0, 1, 0], [1, 2, 2], [5e12, 5e12, 1e13 + 1])
     assert Search(network).route(0, 2).edges.tolist() == [0, 1]

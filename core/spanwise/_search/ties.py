@@ -13,7 +13,7 @@ from spanwise._support.errors import InputError
 from spanwise._support.ground import lengths_between, measure_for
 from spanwise.kernels import Steering, Workspace
 from spanwise.kernels.arguments import SoleUse, require_record, whole_numbers
-from spanwise.kernels.ties import gather, lattice_lengths, shorten
+from spanwise.kernels.ties import edge_length, gather, half_lengths_by_edge, shorten
 
 _MEASURED: weakref.WeakKeyDictionary[Network, np.ndarray] = weakref.WeakKeyDictionary()
 
@@ -48,7 +48,8 @@ def tie_lengths(network: Network, edges: ArrayLike) -> np.ndarray:
     require_record("network", network, Network)
     edges = whole_numbers("edges", edges, network.edge_slots)
     if isinstance(network, Raster):
-        return lattice_lengths(network.flat(), edges)
+        graph = network.flat()
+        return edge_length(graph, half_lengths_by_edge(graph), edges)
     if not network.has_coordinates or not len(edges):
         return np.ones(len(edges))
     if not network.has_shapes:
@@ -87,7 +88,9 @@ class TieSettler:
             if count := gather(self._backward, distance, self._ground.via, steering, ends, state, self._gathered):
                 gathered = self._gathered[:count]
                 try:
-                    shorten(self._graph, self._lengths(), distance, steering, self._ground, state, gathered)
+                    shorten(
+                        self._graph, self._lengths(), distance, steering, self._ground, state, gathered, len(ends) == 1
+                    )
                 finally:
                     state[gathered] = 0
 
@@ -95,7 +98,7 @@ class TieSettler:
         """By edge, measured at a network's first tie. A lattice has its own."""
         network = self._network
         if isinstance(network, Raster):
-            return np.zeros(0)
+            return half_lengths_by_edge(network.flat())
         if network not in _MEASURED:
             _MEASURED[network] = tie_lengths(network, np.arange(network.edge_slots))
         return _MEASURED[network]

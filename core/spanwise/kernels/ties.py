@@ -10,7 +10,7 @@ import numpy as np
 from numba.extending import overload
 
 from spanwise.kernels.compiler import kernel
-from spanwise.kernels.graphs import Adjacency, Graph, Lattice, arc, arc_slots
+from spanwise.kernels.graphs import Adjacency, GeneralLattice, Graph, Lattice, arc, arc_slots
 from spanwise.kernels.heap import heap_pop
 from spanwise.kernels.shortest_paths import Steering, Workspace, defer, step_back
 
@@ -21,24 +21,28 @@ _SAME_LENGTH = 1e-9  # Of a length: differences of coordinates are coarse.
 _UNSEEN, _GATHERED, _CLIMBED, _MEASURED = range(4)
 
 
-def lattice_lengths(graph: Lattice, edges: Any) -> Any:
-    """The ground length of an edge of a lattice, or of each in an array."""
+def edge_length(graph: Graph, lengths: np.ndarray, edge: Any) -> Any:
+    """The ground length of an edge, or of each in an array. Also for kernels."""
+    return _listed_length(graph, lengths, edge) if isinstance(graph, Adjacency) else _step_length(graph, lengths, edge)
+
+
+def _listed_length(graph: Adjacency, lengths: np.ndarray, edge: Any) -> Any:
+    return lengths[edge]
+
+
+def _step_length(graph: Lattice, lengths: np.ndarray, edge: Any) -> Any:
     half = len(graph.offset) >> 1
-    return 2 * graph.half_length[edges // half // graph.width, edges % half]
+    return 2 * (lengths[edge] if len(lengths) else graph.half_length[edge // half // graph.width, edge % half])
 
 
-def _edge_length(graph: Graph, lengths: np.ndarray, edge: Any) -> float:
-    return lengths[edge] if isinstance(graph, Adjacency) else lattice_lengths(graph, edge)
+def half_lengths_by_edge(graph: Lattice) -> np.ndarray:
+    """What `edge_length` takes as the ``lengths`` of a lattice: empty where they depend on the row alone."""
+    return graph.half_length_by_cell.ravel() if isinstance(graph, GeneralLattice) else np.zeros(0)
 
 
-_lattice_length = kernel(allocates=False, inline=True)(lattice_lengths)
-
-
-@overload(_edge_length, strict=False, jit_options={"_nrt": False, "forceinline": True})
-def _edge_length_by_form(graph: Any, lengths: Any, edge: Any) -> Any:
-    if graph.instance_class is Adjacency:
-        return lambda graph, lengths, edge: lengths[edge]
-    return lambda graph, lengths, edge: _lattice_length(graph, edge)
+@overload(edge_length, strict=False, jit_options={"_nrt": False, "forceinline": True})
+def _edge_length_by_form(graph: Any, *_: Any) -> Any:
+    return _listed_length if graph.instance_class is Adjacency else _step_length
 
 
 @kernel(allocates=False, inline=True)
@@ -102,10 +106,12 @@ def shorten(
     ground: Workspace,
     state: np.ndarray,
     gathered: np.ndarray,
+    first_only: bool,
 ) -> None:
     """Give the gathered vertices their shortest paths of tight arcs. A path that is as short as any stays as it is.
 
-    ``ground`` is the search's workspace with other room for distances, in which lengths are summed.
+    ``ground`` is the search's workspace with other room for distances, in which lengths are summed. With
+    ``first_only``, paths that are too long to help the first vertex are left alone.
     """
     length, via = ground.distance, ground.via
     if not _measure(graph, lengths, ground, state, gathered):
@@ -119,11 +125,13 @@ def shorten(
             key, tail, waiting = heap_pop(ground.heap_key, ground.heap_vertex, waiting)
             if key > length[tail]:
                 continue
+        if first_only and length[tail] >= length[gathered[0]]:
+            continue
         first, stop = arc_slots(graph, tail)
         for slot in range(first, stop):
             head, weight, edge = arc(graph, tail, slot)
             if state[head] != _UNSEEN and _is_tight(distance, steering, tail, head, weight, edge):
-                offer = length[tail] + _edge_length(graph, lengths, edge)
+                offer = length[tail] + edge_length(graph, lengths, edge)
                 if offer < length[head] * (1 - _SAME_LENGTH):
                     length[head], via[head] = offer, edge
                     waiting = defer(ground, waiting, offer, head)
@@ -148,6 +156,6 @@ def _measure(graph: Graph, lengths: np.ndarray, ground: Workspace, state: np.nda
         while height:
             height -= 1
             below = np.int64(stack[height])
-            state[below], length[below] = _MEASURED, length[vertex] + _edge_length(graph, lengths, np.int64(via[below]))
+            state[below], length[below] = _MEASURED, length[vertex] + edge_length(graph, lengths, np.int64(via[below]))
             vertex = below
     return True
