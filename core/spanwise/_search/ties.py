@@ -49,7 +49,7 @@ def tie_lengths(network: Network, edges: ArrayLike) -> np.ndarray:
     edges = whole_numbers("edges", edges, network.edge_slots)
     if isinstance(network, Raster):
         graph = network.flat()
-        return edge_length(graph, half_lengths_by_edge(graph), edges)
+        return edge_length(graph, half_lengths_by_edge(graph), edges).astype(np.float64)
     if not network.has_coordinates or not len(edges):
         return np.ones(len(edges))
     if not network.has_shapes:
