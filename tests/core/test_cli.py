@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from spanwise_plugins.formats.geojson import GeoJsonWriter
+from spanwise_plugins.formats.layers.geojson import GeoJsonWriter
 from support import rows_of
 
 

@@ -137,6 +137,8 @@ def _check_writers(writers: list[tuple[Path, Writer]], problem: Problem) -> None
     for path, writer in writers:
         try:
             writer.check(problem.network)
+            if hasattr(writer, "check_problem"):
+                writer.check_problem(problem)
         except InputError as error:
             raise InputError(f"cannot write {path}: {message_of(error)}") from error
 

@@ -10,7 +10,7 @@ import numpy as np
 from spanwise._networks.grid import Grid
 from spanwise._support.crs import is_geographic, metres_per_degree
 from spanwise._support.errors import InputError
-from spanwise._support.ground import _projection, degrees_per_unit, lengths_between, measure_for, unit_of
+from spanwise._support.ground import degrees_per_unit, lengths_between, measure_for, projection_of, unit_of
 from spanwise._support.memory import require_memory
 
 _SEAM_SLACK = 0.25  # In cells. A cell size that was written with few digits adds up to a little more or less.
@@ -60,7 +60,7 @@ def on_ground(grid: Grid, moves: np.ndarray, crs: str, overlap: int | None) -> t
     if is_geographic(crs):
         by_row = in_degrees(grid, moves, degrees_per_unit(crs))
         return by_row, _with_repeated_meridian(grid, moves, crs, by_row) if overlap == 1 else None
-    if _projection(crs) is None:  # A local system, which is flat.
+    if projection_of(crs) is None:  # A local system, which is flat.
         return on_map(grid, moves) * (unit_of(crs)[1] or 1.0), None
     by_row = _down_the_middle(grid, moves, crs)
     is_upright_mercator = measure_for(crs) == "ground" and not grid.transform[3]
@@ -99,7 +99,7 @@ def _with_repeated_meridian(grid: Grid, moves: np.ndarray, crs: str, by_row: np.
 
 def _cell_by_cell(grid: Grid, moves: np.ndarray, crs: str) -> np.ndarray:
     """Chords through the ellipsoid, bent to arcs: many times faster than geodesics, and as good at a cell's size."""
-    table, projection = _new_table(grid, moves), _projection(crs)
+    table, projection = _new_table(grid, moves), projection_of(crs)
     assert projection is not None
     to_degrees, ellipsoid = projection
     diameter, block = 2 * (2 * ellipsoid.a + ellipsoid.b) / 3, max(16, _BLOCK_CELLS // grid.width)

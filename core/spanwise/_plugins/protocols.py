@@ -192,6 +192,8 @@ class Evaluator(Protocol):
 class Reader(Protocol):
     """Reads a network from a file. Its fields become options of the commands that take an input.
 
+    A reader of many formats has a static method ``insists(path, layer)``, and unless that holds gives way to others.
+
     Attributes
     ----------
     name : str
@@ -234,7 +236,9 @@ class Reader(Protocol):
 
 
 class SiteReader(Protocol):
-    """Reads sites from a file that is not a plain table. A field ``layer`` is given the user's choice of layer.
+    """Reads sites from a file that is not a plain table.
+
+    Fields called ``layer`` and ``sites_crs`` are given the user's choices.
 
     Attributes
     ----------
@@ -281,7 +285,7 @@ class Writer(Protocol):
     """Writes a result to a file.
 
     With a method ``write_comparison(comparison, path)`` it writes those too, and with ``write_problem(problem, path)``
-    what ``spanwise inspect`` shows.
+    what ``spanwise inspect`` shows. With ``check_problem(problem)`` it can refuse sites as `check` does a network.
 
     A format of several files has a static method ``sidecars(path)``, which lists all that may belong to ``path``. Old
     ones are removed once the new files are whole, and those of an input are never touched. A `Reader` may have it too.

@@ -22,8 +22,8 @@ PLACE_COLUMNS: Columns = {
 
 # What a site may have besides its place.
 SITE_COLUMNS: Columns = {
-    "name": ("name", "sitename", "site", "label", "title", "*name"),
-    "id": ("id", "uniqueid", "siteid"),
+    "name": ("name", "sitename", "site", "label", "title"),
+    "id": ("id", "uniqueid", "siteid", "*name"),
     "level": ("level", "priority", "tier"),
 }
 
@@ -107,7 +107,18 @@ def note_choice(header: Sequence[str], positions: Mapping[str, int], columns: Co
 
 
 def is_named(role: str, heading: str) -> bool:
-    """Whether the user chose this heading for a role."""
+    """Whether the user chose a heading for a role with ``column``, so that there is nothing to warn of.
+
+    Parameters
+    ----------
+    role, heading : str
+        As `match_columns` gave them.
+
+    Returns
+    -------
+    bool
+        False if it is only a usual heading.
+    """
     return _simplified(heading) in map(_simplified, current_record().headings.get(role, ()))
 
 

@@ -83,17 +83,17 @@ def read(
 
 
 def read_site_file(
-    path: Path, layer: str | None, registry: Registry | None, locator: Locator
+    path: Path, choices: Mapping[str, Any], registry: Registry | None, locator: Locator
 ) -> list[tuple[str, Site]]:
     """The sites of a file, each with the place to cite in a message about it. A file of no other format is a table."""
     registry = registry or default_registry()
     claims = _claims(path, {name: registry.get("site_reader", name) for name in registry.names("site_reader")})
     if not claims:
         return read_sites(path, locator)
-    takes_layer = "layer" in parameters_of(registry.get("site_reader", claims[0]))
+    taken = {name: choices[name] for name in choices if name in parameters_of(registry.get("site_reader", claims[0]))}
     with _in_file(path):
         note("format", claims[0])
-        sites = registry.create("site_reader", claims[0], **({"layer": layer} if takes_layer else {})).read_sites(path)
+        sites = registry.create("site_reader", claims[0], **taken).read_sites(path)
     return [(f"{path}: ", site) for site in sites]
 
 

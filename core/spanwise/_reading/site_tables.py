@@ -52,7 +52,8 @@ def read_sites(path: Path, locator: Locator) -> list[tuple[str, Site]]:
     names = table.texts(name_role, blank="") if name_role else [""] * len(table)
     levels = table.numbers("level", blank=1).tolist() if "level" in table else [1] * len(table)
     columns = {
-        heading: values.tolist() if isinstance(values, np.ndarray) else values for heading, values in others.items()
+        heading: values.tolist() if isinstance(values, np.ndarray) else _with_blanks(values)
+        for heading, values in others.items()
     }
     return [
         (
@@ -133,6 +134,12 @@ def _doubt_the_id(table: Table, others: dict[str, Any], locator: Locator) -> Non
     if locator.network.grid is not None:  # Any small number is a cell, so a mistake would never show.
         raise InputError(doubt)
     note("place", f"{id_heading!r} is taken to name vertices, but {doubt}", warn=True)
+
+
+def _with_blanks(cells: list[str]) -> list[Any]:
+    """As numbers, if all the cells that hold anything are plainly so."""
+    is_numeric = all(re.fullmatch(r"(-?(0|[1-9]\d{0,14})(\.\d+)?)?", cell) for cell in cells)
+    return [cell and float(cell) for cell in cells] if is_numeric else cells
 
 
 def _plain(value: Any) -> Any:

@@ -41,7 +41,7 @@ def place_sites(
     for item in items:
         is_file = isinstance(item, os.PathLike)
         found = (
-            read_site_file(Path(item), layer, registry, locator)
+            read_site_file(Path(item), {"layer": layer, "sites_crs": crs}, registry, locator)
             if is_file
             else [("", item if isinstance(item, Site) else Site(item))]
         )

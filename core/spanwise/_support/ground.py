@@ -73,7 +73,7 @@ def lengths_between(starts: np.ndarray, ends: np.ndarray, crs: str | None, measu
         return np.hypot(*(ends - starts).T)
     if is_geographic(crs):
         return _metres_in_degrees(starts * degrees_per_unit(crs), ends * degrees_per_unit(crs))
-    if (projection := _projection(crs)) is None:  # A local system, which is flat.
+    if (projection := projection_of(crs)) is None:  # A local system, which is flat.
         return np.hypot(*(ends - starts).T) * (unit_of(crs)[1] or 1.0)
     to_degrees, ellipsoid = projection
     corners = [np.array(axis) for points in (starts, ends) for axis in to_degrees.transform(*points.T.tolist())]
@@ -133,7 +133,7 @@ def _is_mercator(crs: str | None) -> bool:
 
 
 @functools.lru_cache(maxsize=32)
-def _projection(crs: str) -> tuple[Any, Any] | None:
+def projection_of(crs: str) -> tuple[Any, Any] | None:
     """The way from a projected system to degrees on its own ellipsoid, which needs no change of datum."""
     system = _horizontal(parsed(crs))
     if not system.is_projected:

@@ -1,23 +1,23 @@
 """File formats."""
 
 from spanwise import Reader, SiteReader, Writer, hookimpl
-from spanwise_plugins.formats.dimacs import DimacsReader
-from spanwise_plugins.formats.edge_table import EdgeTableReader
-from spanwise_plugins.formats.geojson import GeoJsonWriter
-from spanwise_plugins.formats.graphml import GraphmlReader, GraphmlWriter
-from spanwise_plugins.formats.gt_binary import GtReader, GtWriter
-from spanwise_plugins.formats.layer_readers import LineLayerReader, PointLayerReader
-from spanwise_plugins.formats.layer_writers import GeoPackageWriter, ShapefileWriter
+from spanwise_plugins.formats.graphs.dimacs import DimacsReader
+from spanwise_plugins.formats.graphs.edge_table import EdgeTableReader
+from spanwise_plugins.formats.graphs.graphml import GraphmlReader, GraphmlWriter
+from spanwise_plugins.formats.graphs.gt_binary import GtReader, GtWriter
+from spanwise_plugins.formats.graphs.matrix_market import MatrixMarketReader
+from spanwise_plugins.formats.graphs.points import PointTableReader, SwcReader, SwcWriter
+from spanwise_plugins.formats.graphs.stp import StpReader
+from spanwise_plugins.formats.layers.geojson import GeoJsonWriter
+from spanwise_plugins.formats.layers.readers import LineLayerReader, PointLayerReader
+from spanwise_plugins.formats.layers.writers import GeoPackageWriter, ShapefileWriter
 from spanwise_plugins.formats.link_table import CsvWriter
-from spanwise_plugins.formats.map_image import MapWriter
-from spanwise_plugins.formats.matrix_market import MatrixMarketReader
 from spanwise_plugins.formats.page import PageWriter
-from spanwise_plugins.formats.points import PointTableReader, SwcReader, SwcWriter
-from spanwise_plugins.formats.rasters import RASTER_READERS
+from spanwise_plugins.formats.pictures.map_image import MapWriter
+from spanwise_plugins.formats.rasters.readers import RASTER_READERS
 from spanwise_plugins.formats.simccs.candidates import CandidateReader, CandidateWriter
 from spanwise_plugins.formats.simccs.dataset import SimccsReader
 from spanwise_plugins.formats.simccs.sites import SimccsSiteReader
-from spanwise_plugins.formats.stp import StpReader
 
 
 @hookimpl

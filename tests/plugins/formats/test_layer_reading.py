@@ -156,8 +156,12 @@ def test_geojson_whose_crs_is_unknown(members):
     with pytest.raises(InputError, match="crs="):
         spanwise.read(geojson(ROAD, **members))
     assert weights("g.geojson", crs="EPSG:32633") == [100]
-    problem = spanwise.as_problem(METRES, geojson("POINT (500015 45)", **members))
-    assert problem.sites[0].vertex == 1 and "sites_crs=" in warned(problem)
+    if members:
+        with pytest.raises(InputError, match="sites_crs="):
+            spanwise.as_problem(METRES, geojson("POINT (500015 45)", **members))
+    else:
+        problem = spanwise.as_problem(METRES, geojson("POINT (500015 45)"))
+        assert problem.sites[0].vertex == 1 and "sites_crs=" in warned(problem)
     far = "POINT ({} {})".format(*pyproj.Transformer.from_crs(32633, 3857).transform(500015, 45))
     assert spanwise.as_problem(METRES, geojson(far, **members), sites_crs="EPSG:3857").sites[0].vertex == 1
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import spanwise
 from spanwise import EdgeList, InputError, Raster, Site
-from spanwise_plugins.formats.layer_writers import ShapefileWriter
+from spanwise_plugins.formats.layers.writers import ShapefileWriter
 from spanwise_plugins.formats.seams import Frame
 
 geopandas, shapely, _ = (pytest.importorskip(name) for name in ("geopandas", "shapely", "matplotlib"))
@@ -38,7 +38,7 @@ def files():
 def drawn(result):
     from matplotlib.figure import Figure
 
-    from spanwise_plugins.formats.drawing import draw_map
+    from spanwise_plugins.formats.pictures.drawing import draw_map
 
     draw_map(figure := Figure(layout="constrained"), result)
     return figure.axes[0]

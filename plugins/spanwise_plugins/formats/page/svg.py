@@ -49,7 +49,7 @@ class Canvas:
         if surface is not None and network.grid is not None and importlib.util.find_spec("matplotlib"):
             from matplotlib.image import imsave
 
-            from spanwise_plugins.formats.shading import shade
+            from spanwise_plugins.formats.pictures.shading import shade
 
             shown, shades, scale = shade(surface, _MOST_PIXELS)
             imsave(

@@ -10,9 +10,9 @@ import attrs
 import numpy as np
 
 from spanwise import EdgeList, Problem, note
+from spanwise_plugins.formats.graphs.tagged_lines import TaggedLines
+from spanwise_plugins.formats.graphs.vertex_table import with_coordinates
 from spanwise_plugins.formats.options import coordinates_option, crs_option, directed_option, unweighted_option
-from spanwise_plugins.formats.tagged_lines import TaggedLines
-from spanwise_plugins.formats.vertex_table import with_coordinates
 
 
 @attrs.frozen

@@ -11,8 +11,8 @@ import numpy as np
 
 from spanwise import InputError, note
 from spanwise.tables import read_bytes, read_text
-from spanwise_plugins.formats import layer_archives, layer_gdal, layer_xml
-from spanwise_plugins.formats.layer_shapes import KINDS, Layer, as_fields, bad_coordinates, from_mappings
+from spanwise_plugins.formats.layers import archives, gdal, kml_and_gpx
+from spanwise_plugins.formats.layers.shapes import KINDS, Layer, as_fields, bad_coordinates, from_mappings
 from spanwise_plugins.formats.seams import LON_LAT
 
 EXTENSIONS = (".gpkg", ".geojson", ".json", ".shp", ".zip", ".kml", ".kmz", ".gpx")
@@ -21,10 +21,10 @@ _MOST_NAMED = 5
 
 def is_layer(head: bytes) -> bool:
     return (
-        head.startswith((layer_gdal.GEOPACKAGE, layer_gdal.SHAPEFILE))
+        head.startswith((gdal.GEOPACKAGE, gdal.SHAPEFILE))
         or re.match(rb'\s*\{.*"Feature(Collection)?"', head, re.DOTALL) is not None
-        or layer_xml.recognises(head)
-        or layer_archives.recognises(head)
+        or kml_and_gpx.recognises(head)
+        or archives.recognises(head)
     )
 
 
@@ -33,8 +33,8 @@ def read_layer(path: Path, kind: str, layer: str | None, option: str) -> Layer:
 
     ``option`` is what the user names a layer with. Whatever is left out is noted.
     """
-    if _head(path).startswith(layer_archives.ZIP):
-        with layer_archives.unpacked(path, kind, layer, option) as (member, inner_layer):
+    if _head(path).startswith(archives.ZIP):
+        with archives.unpacked(path, kind, layer, option) as (member, inner_layer):
             found = _read_file(member, kind, inner_layer, option)
     else:
         found = _read_file(path, kind, layer, option)
@@ -55,12 +55,12 @@ def _head(path: Path) -> bytes:
 
 def _read_file(path: Path, kind: str, layer: str | None, option: str) -> Layer:
     # GDAL is given only what is surely one of these two: other formats that it opens can name addresses to fetch.
-    if _head(path).startswith(layer_gdal.GEOPACKAGE):
-        return layer_gdal.read_geopackage(path, kind, layer, option)
-    if _head(path).startswith(layer_gdal.SHAPEFILE):
-        return layer_gdal.read_shapefile(path, kind, layer, option)
-    if layer_xml.recognises(content := read_bytes(path)):
-        return layer_xml.read(content, kind, layer, option)
+    if _head(path).startswith(gdal.GEOPACKAGE):
+        return gdal.read_geopackage(path, kind, layer, option)
+    if _head(path).startswith(gdal.SHAPEFILE):
+        return gdal.read_shapefile(path, kind, layer, option)
+    if kml_and_gpx.recognises(content := read_bytes(path)):
+        return kml_and_gpx.read(content, kind, layer, option)
     del content
     return _read_geojson(path)
 

@@ -12,8 +12,8 @@ import numpy as np
 from spanwise import EdgeList, InputError, Network, PointCloud, Problem, Result, measure_for, note, option, reproject
 from spanwise.tables import PLACE_COLUMNS, read_table
 from spanwise_plugins.formats.geometry import need_coordinates
+from spanwise_plugins.formats.graphs.swc_table import SWC_COLUMNS, looks_like_swc, parent_rows, read_swc
 from spanwise_plugins.formats.options import crs_option, neighbours_option
-from spanwise_plugins.formats.swc_table import SWC_COLUMNS, looks_like_swc, parent_rows, read_swc
 
 _LON_LAT = "EPSG:4326"
 _EQUATOR, _POLE = 6378137.0, 6356752.314245  # The radii of WGS 84, in metres.

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanwise import InputError, note, require, require_memory
-from spanwise_plugins.formats.gdal_formats import is_tiff
+from spanwise_plugins.formats.rasters.gdal_formats import is_tiff
 
 _MEMORY_PER_CELL = 40  # The values, the network made of them, and one search.
 _PCRASTER_HEADER = 256

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from spanwise import InputError, note, require, require_memory
-from spanwise_plugins.formats.layer_shapes import Layer, choose_layer, from_shapely
+from spanwise_plugins.formats.layers.shapes import Layer, choose_layer, from_shapely
 
 GEOPACKAGE, SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
 _DEFAULT_LANGUAGES = (0, 0x57)  # What a .dbf's header has when its writer did not say, or always says "ANSI".

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from spanwise import InputError, note, require_memory
-from spanwise_plugins.formats.layer_shapes import choose_layer
+from spanwise_plugins.formats.layers.shapes import choose_layer
 
 ZIP = b"PK\x03\x04"
 _LAYERS = (".shp", ".gpkg", ".geojson", ".kml", ".gpx")

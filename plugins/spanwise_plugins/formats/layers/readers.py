@@ -11,9 +11,9 @@ import numpy as np
 
 from spanwise import EdgeList, InputError, Site, ground_lengths, is_geographic, measure_for, note, option
 from spanwise.tables import SITE_COLUMNS, match_columns
-from spanwise_plugins.formats import layers
-from spanwise_plugins.formats.attributed import as_floats
-from spanwise_plugins.formats.layer_shapes import Layer, Shapes
+from spanwise_plugins.formats.graphs.attributed import as_floats
+from spanwise_plugins.formats.layers import opening
+from spanwise_plugins.formats.layers.shapes import Layer, Shapes
 from spanwise_plugins.formats.options import (
     WEIGHT_NAMES,
     crs_option,
@@ -33,7 +33,7 @@ class LineLayerReader:
     """Lines in a GIS layer, joined where they share an end. The weight is their length."""
 
     name: ClassVar[str] = "lines"
-    extensions: ClassVar[tuple[str, ...]] = layers.EXTENSIONS
+    extensions: ClassVar[tuple[str, ...]] = opening.EXTENSIONS
 
     layer: str | None = option(None, help="The layer to read, if a file has several of lines.")
     weight: str | None = weight_option()
@@ -42,10 +42,10 @@ class LineLayerReader:
     crs: str | None = crs_option()
     lengths: Literal["ground", "map"] | None = lengths_option()
 
-    recognises = staticmethod(layers.is_layer)
+    recognises = staticmethod(opening.is_layer)
 
     def read(self, path: Path) -> EdgeList:
-        layer = layers.read_layer(path, "LineString", self.layer, "layer")
+        layer = opening.read_layer(path, "LineString", self.layer, "layer")
         shapes, feature, crs = layer.shapes, layer.shapes.feature, self._crs(layer)
         if np.abs(shapes.points[:, :2]).max() > 1e100:
             raise InputError("its coordinates are too large to be a map's")
@@ -105,15 +105,16 @@ class PointLayerReader:
     """Points in a GIS layer, with optional fields name and level."""
 
     name: ClassVar[str] = "point-layer"
-    extensions: ClassVar[tuple[str, ...]] = layers.EXTENSIONS
+    extensions: ClassVar[tuple[str, ...]] = opening.EXTENSIONS
 
     layer: str | None = None
+    sites_crs: str | None = None
 
-    recognises = staticmethod(layers.is_layer)
+    recognises = staticmethod(opening.is_layer)
 
     def read_sites(self, path: Path) -> list[Site]:
-        layer = layers.read_layer(path, "Point", self.layer, "sites_layer")
-        crs, chosen = _crs_of_sites(layer), match_columns(list(layer.fields), SITE_COLUMNS)
+        layer = opening.read_layer(path, "Point", self.layer, "sites_layer")
+        crs, chosen = _crs_of_sites(layer, self.sites_crs), match_columns(list(layer.fields), SITE_COLUMNS)
         others = {heading: _plain(values) for heading, values in layer.fields.items()}
         blank = [None] * layer.feature_count
         names = others.pop(chosen.get("name") or chosen.get("id", ""), blank)
@@ -140,11 +141,15 @@ def _note_crs(layer: Layer) -> None:
         note("crs", _ASSUMED if layer.crs_is_assumed else layer.crs.split('"')[1] if '"' in layer.crs else layer.crs)
 
 
-def _crs_of_sites(layer: Layer) -> str | None:
+def _crs_of_sites(layer: Layer, asked: str | None) -> str | None:
     """None leaves it to the user's choice, or else to the network."""
     points = layer.shapes.points
+    if layer.crs_link and not asked:
+        raise InputError(
+            f"it only links to its CRS ({layer.crs_link}), which is not fetched: name it with `sites_crs=`"
+        )
     if layer.crs is None:
-        doubt = f"it only links to its CRS ({layer.crs_link})" if layer.crs_link else "it has no CRS"
+        doubt = "it has no CRS"
     elif layer.crs_is_assumed and not are_degrees(points):
         swapped = ", unless latitude comes first" * are_degrees(points[:, 1::-1])
         doubt = f"it names no CRS, and its coordinates are not degrees{swapped}"
@@ -153,7 +158,8 @@ def _crs_of_sites(layer: Layer) -> str | None:
     else:
         _note_crs(layer)
         return layer.crs
-    note("crs", f"{doubt}, so its sites are taken to be in the network's unless `sites_crs=` names another", warn=True)
+    taken = f"{asked}, as asked" if asked else "the network's unless `sites_crs=` names another"
+    note("crs", f"{doubt}, so its sites are taken to be in {taken}", warn=not asked)
     return None
 
 

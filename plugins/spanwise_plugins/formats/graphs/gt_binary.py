@@ -10,7 +10,7 @@ import numpy as np
 
 from spanwise import EdgeList, InputError, Network, Result, note
 from spanwise.tables import read_bytes
-from spanwise_plugins.formats.attributed import AttributedReader, graph_columns, value_type
+from spanwise_plugins.formats.graphs.attributed import AttributedReader, graph_columns, value_type
 
 _MAGIC = "\u26fe gt".encode()
 _GRAPH, _VERTEX, _EDGE = range(3)

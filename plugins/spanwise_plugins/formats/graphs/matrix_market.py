@@ -10,9 +10,9 @@ import attrs
 import numpy as np
 
 from spanwise import InputError, Problem, note
-from spanwise_plugins.formats.dimacs import ArcListReader, network_of_arcs
-from spanwise_plugins.formats.tagged_lines import TaggedLines, plain_numbers
-from spanwise_plugins.formats.vertex_table import with_coordinates
+from spanwise_plugins.formats.graphs.dimacs import ArcListReader, network_of_arcs
+from spanwise_plugins.formats.graphs.tagged_lines import TaggedLines, plain_numbers
+from spanwise_plugins.formats.graphs.vertex_table import with_coordinates
 
 _BANNER = re.compile(
     r"\s*%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|complex|pattern)"

@@ -9,7 +9,7 @@ import numpy as np
 
 from spanwise import EdgeList, InputError, Problem, is_geographic, note
 from spanwise.tables import PLACE_COLUMNS, read_table
-from spanwise_plugins.formats.tagged_lines import TaggedLines
+from spanwise_plugins.formats.graphs.tagged_lines import TaggedLines
 
 _LON_LAT = "EPSG:4326"
 

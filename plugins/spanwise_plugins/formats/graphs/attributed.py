@@ -12,9 +12,9 @@ import numpy as np
 
 from spanwise import EdgeList, InputError, Result, is_geographic, note
 from spanwise.tables import PLACE_COLUMNS, match_columns
-from spanwise_plugins.formats.edge_lines import with_lines
+from spanwise_plugins.formats.graphs.edge_lines import with_lines
+from spanwise_plugins.formats.graphs.weight_choice import WEIGHT_HEADINGS, like_a_weight, warn_of_rivals
 from spanwise_plugins.formats.options import WEIGHT_NAMES, crs_option, directed_option, unweighted_option, weight_option
-from spanwise_plugins.formats.weight_choice import WEIGHT_HEADINGS, like_a_weight, warn_of_rivals
 
 _AXES = {role: PLACE_COLUMNS[role] for role in ("x", "y", "z", "lon", "lat")}
 # graph-tool saves a view as the whole graph with these properties. That of the graph says if a filter is inverted.

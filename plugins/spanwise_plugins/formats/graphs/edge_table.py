@@ -10,7 +10,9 @@ import numpy as np
 
 from spanwise import EdgeList, InputError, Problem, measure_for, note
 from spanwise.tables import Table, read_table
-from spanwise_plugins.formats.edge_lines import with_lines
+from spanwise_plugins.formats.graphs.edge_lines import with_lines
+from spanwise_plugins.formats.graphs.vertex_table import with_coordinates
+from spanwise_plugins.formats.graphs.weight_choice import WEIGHT_HEADINGS, warn_of_rivals
 from spanwise_plugins.formats.options import (
     coordinates_option,
     crs_option,
@@ -19,8 +21,6 @@ from spanwise_plugins.formats.options import (
     unweighted_option,
     weight_option,
 )
-from spanwise_plugins.formats.vertex_table import with_coordinates
-from spanwise_plugins.formats.weight_choice import WEIGHT_HEADINGS, warn_of_rivals
 
 _ENDS = {
     "source": (

@@ -10,8 +10,8 @@ import attrs
 import numpy as np
 
 from spanwise import EdgeList, InputError, Problem, Terminal, note
+from spanwise_plugins.formats.graphs.tagged_lines import TaggedLines
 from spanwise_plugins.formats.options import unweighted_option
-from spanwise_plugins.formats.tagged_lines import TaggedLines
 
 _USED_TAGS = (
     "33D32945", "SECTION", "END", "EOF", "Nodes", "Edges", "Arcs", "E", "A", "AA", "Terminals", "T", "TP", "Root",

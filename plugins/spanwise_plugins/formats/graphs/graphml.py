@@ -13,7 +13,7 @@ import numpy as np
 
 from spanwise import EdgeList, InputError, Network, Result, note
 from spanwise.tables import read_bytes
-from spanwise_plugins.formats.attributed import AttributedReader, as_floats, graph_columns, value_type
+from spanwise_plugins.formats.graphs.attributed import AttributedReader, as_floats, graph_columns, value_type
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _TYPE_NAMES = {int: "long", float: "double", str: "string"}

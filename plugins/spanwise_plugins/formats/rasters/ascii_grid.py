@@ -10,8 +10,8 @@ import numpy as np
 
 from spanwise import InputError, note
 from spanwise.tables import read_text
-from spanwise_plugins.formats.gdal_band import Band, crs_text, opened
 from spanwise_plugins.formats.grid_header import GridHeader, parse_floats
+from spanwise_plugins.formats.rasters.gdal_band import Band, crs_text, opened
 
 _HEADER_LENGTH = 1024
 _NODATA_WORD = re.compile(r"nodata_value[ \t]+([a-z*][^\s,]*|-nan|-inf\w*)", re.IGNORECASE)

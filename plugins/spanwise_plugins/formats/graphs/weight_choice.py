@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from spanwise import note
-from spanwise.tables import match_columns
+from spanwise.tables import is_named
 from spanwise_plugins.formats.options import WEIGHT_NAMES
 
 WEIGHT_HEADINGS = (*WEIGHT_NAMES, "*weight", "*cost", "*length", "*len", "*distance", "*dist")
@@ -29,8 +29,7 @@ def warn_of_rivals(chosen: str, numeric: Iterable[str]) -> None:
         for heading in numeric
         if like_a_weight(heading) and not _NO_RIVAL.match(heading) and (chosen, heading) != ("weight", "length_m")
     ]
-    # A role with no usual headings is filled only by the user.
-    if rivals and "weight" not in match_columns([chosen], {"weight": (), "guessed": (chosen,)}):
+    if rivals and not is_named("weight", chosen):
         note("ignored", rivals)
         note(
             "weights",

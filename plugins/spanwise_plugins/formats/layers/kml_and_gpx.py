@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from spanwise import InputError, note
-from spanwise_plugins.formats.layer_shapes import Layer, as_fields, choose_layer, from_mappings
+from spanwise_plugins.formats.layers.shapes import Layer, as_fields, choose_layer, from_mappings
 from spanwise_plugins.formats.seams import LON_LAT
 
 _ROOT = re.compile(r"<(\w+:)?(kml|gpx)[\s>]")

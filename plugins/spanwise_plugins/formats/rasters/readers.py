@@ -11,10 +11,10 @@ import attrs
 import numpy as np
 
 from spanwise import InputError, Raster, Reader, note, option
-from spanwise_plugins.formats import gdal_formats
-from spanwise_plugins.formats.ascii_grid import read_ascii_grid
-from spanwise_plugins.formats.gdal_band import Band, read_band
 from spanwise_plugins.formats.options import crs_option, lengths_option, neighbours_option
+from spanwise_plugins.formats.rasters import gdal_formats
+from spanwise_plugins.formats.rasters.ascii_grid import read_ascii_grid
+from spanwise_plugins.formats.rasters.gdal_band import Band, read_band
 
 _FEWEST_POINTS = 10
 
@@ -27,12 +27,21 @@ def _layer_option() -> Any:
     return option(None, help="The layer to read, if a file has several: of lines, or a raster's variable or table.")
 
 
+_SELF_CONTAINED = (".gpkg", ".npy")
+
+
 @attrs.frozen
 class _RasterReader:
     crs: str | None = crs_option()
     nodata: float | None = option(None, help="A raw raster value that marks a barrier, besides the file's own.")
     neighbours: int | None = neighbours_option()
     lengths: Literal["ground", "map"] | None = lengths_option()
+
+    @staticmethod
+    def sidecars(path: Path) -> list[Path]:
+        endings = (".prj", ".hdr", ".tfw", ".pgw", ".jgw", ".wld", ".ige", ".rrd")
+        own = [path.with_suffix(ending) for ending in endings if path.suffix.lower() not in _SELF_CONTAINED]
+        return own + [path.with_name(path.name + ending) for ending in (".aux.xml", ".msk", ".ovr")]
 
     def _raster(self, band: Band) -> Raster:
         if marks := [mark for mark in (*band.nodata, self.nodata) if mark is not None]:

@@ -37,7 +37,7 @@ class MapWriter:
 def _draw(results: dict[str | None, Result], inches: float, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    from spanwise_plugins.formats.drawing import draw_map, map_aspect
+    from spanwise_plugins.formats.pictures.drawing import draw_map, map_aspect
 
     columns = len(results) if len(results) <= 3 else math.ceil(math.sqrt(len(results)))
     rows, aspect = math.ceil(len(results) / columns), map_aspect(next(iter(results.values())).network)

@@ -10,11 +10,11 @@ from matplotlib.collections import LineCollection
 
 from spanwise import Network, PointCloud, Result, is_geographic
 from spanwise.tables import for_people
-from spanwise_plugins.formats.drawing_3d import draw_in_space
-from spanwise_plugins.formats.drawing_input import draw_input
 from spanwise_plugins.formats.geometry import is_read_downward, outline, strokes, y_scale
+from spanwise_plugins.formats.pictures.drawing_3d import draw_in_space
+from spanwise_plugins.formats.pictures.drawing_input import draw_input
+from spanwise_plugins.formats.pictures.shading import shade
 from spanwise_plugins.formats.seams import Frame, frame_of
-from spanwise_plugins.formats.shading import shade
 
 _ROUTE_COLOUR, _SITE_COLOUR = "#0b4f9e", "#d7301f"
 _LEVEL_COLOURS = colors.LinearSegmentedColormap.from_list("levels", ["#2aa889", "#1f63c4", "#1b0c41"])

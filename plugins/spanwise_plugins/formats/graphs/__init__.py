@@ -1,0 +1,1 @@
+"""Graph files, edge tables and point clouds."""
