@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from spanwise import Context, Evaluation, EvaluatorTraits, Problem, Result, option, tolerances
-from spanwise_evaluators.distances import kept_distances, pairs_connected, terminal_distances
+from spanwise_evaluators.distances import kept_distances, pairs_connected, place_count, terminal_distances
 
 
 @attrs.frozen
@@ -49,7 +49,7 @@ class ApproximationError:
         else:
             total, shortest = float(demand[asked] @ after[asked]), float(demand[asked] @ before[asked])
             error = 0.0 if total <= shortest else total / shortest - 1 if shortest else np.inf
-        density = links * (1 if problem.network.directed else 2) / max(len(problem.terminals), 1)
+        density = links * (1 if problem.network.directed else 2) / max(place_count(problem), 1)
         passed = None
         if self.max_error is not None or self.max_links is not None:
             is_close = error < np.inf if self.max_error is None else error <= self.max_error + tolerances.CHECK

@@ -89,6 +89,11 @@ def views_of(result: Result) -> list[Problem]:
     return [kept_problem(result), *([travelled_problem(result)] if result.has_logical_links else [])]
 
 
+def place_count(problem: Problem) -> int:
+    """The terminals, with the two sides of a zone as one."""
+    return len(problem.terminals) if problem.sites is None else len({site.vertex for site in problem.sites})
+
+
 def pairs_asked(problem: Problem) -> str:
     """For a guarantee's sentence."""
     return "every pair of terminals" if problem.pairs is None else "every listed pair"

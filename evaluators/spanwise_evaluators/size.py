@@ -9,6 +9,7 @@ import numpy as np
 
 from spanwise import Context, Evaluation, EvaluatorTraits, Result
 from spanwise.tables import for_people
+from spanwise_evaluators.distances import place_count
 
 
 @attrs.frozen
@@ -27,10 +28,11 @@ class Size:
         chains, terminals = result.chains, result.problem.terminals
         meeting = np.bincount(np.concatenate([chains.sources, chains.targets]), minlength=result.network.vertex_count)
         meeting[terminals] = 0
+        places = place_count(result.problem)
         links, junctions, edges = len(chains.sources), int((meeting > 2).sum()), len(result.edges)
         figures = {"links": links, "junctions": junctions, "edges": edges, "weight": result.weight}
         summary = (
-            f"{_count(links, 'link')} between {_count(len(terminals), 'terminal')} and "
+            f"{_count(links, 'link')} between {_count(places, 'terminal')} and "
             f"{_count(junctions, 'junction')}; {_count(edges, 'edge')} of weight {for_people(result.weight)}"
         )
         if (metres := result.network.metres(result.edges)) is not None:

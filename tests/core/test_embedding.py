@@ -29,7 +29,7 @@ def test_conversions_keep_the_callers_attributes():
     result = spanwise.sparsify(graph := streets(), "gss", ["a", "d"])
     assert nx.utils.graphs_equal(result.to_networkx(), graph.subgraph("abcd"))
     assert list(result.to_networkx(links=True).edges(data=True)) == [
-        ("a", "d", {"weight": 6, "name": "High; Low", "route": tuple("abcd")})
+        ("a", "d", {"weight": 6, "name": "High; Low", "length_m": 3, "route": tuple("abcd")})
     ]
     assert (result.to_scipy() != nx.to_scipy_sparse_array(nx.restricted_view(graph, [], [("b", "e")]))).nnz == 0
     pytest.importorskip("geopandas")

@@ -118,8 +118,14 @@ def input_options(*, hidden: Iterable[str] = ()) -> list[click.Parameter]:
             metavar="FILE",
             help="A table of the origins and destinations that matter.",
         ),
-        click.Option(["--root"], help="The site or vertex that everything is joined to."),
+        click.Option(["--root"], help="The site or vertex that everything is joined to, or its X,Y or LON,LAT."),
         click.Option(["--snap"], type=float, metavar="DISTANCE", help="How far a site may move to reach the network."),
+        click.Option(
+            ["--snap-to"],
+            type=click.Choice(["line", "vertex"]),
+            help="Attach a site to the nearest place along a line, or vertex.  [default: line for layers and streets]",
+        ),
+        click.Option(["--leave-out"], is_flag=True, help="Go on without sites that are cut off, and list them."),
         click.Option(["--sites-crs"], metavar="CRS", help="The coordinate system of sites given as x and y."),
         click.Option(["--sites-layer"], metavar="NAME", help="The layer of sites, if their file has several."),
         click.Option(["--format"], metavar="NAME", help="The reader to use, if the file does not tell."),
@@ -136,7 +142,10 @@ def input_options(*, hidden: Iterable[str] = ()) -> list[click.Parameter]:
 
 def load_problem(values: dict[str, Any]) -> Problem:
     """The problem that `input_options` describe."""
-    shared = {name: values.get(name) for name in ("pairs", "snap", "sites_crs", "sites_layer", "format", "column")}
+    shared: dict[str, Any] = {
+        name: values.get(name)
+        for name in ("pairs", "snap", "snap_to", "leave_out", "sites_crs", "sites_layer", "format", "column")
+    }
     shared["root"] = None if values.get("root") is None else Written(values["root"])
     return as_problem(
         values["input"],

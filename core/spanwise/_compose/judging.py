@@ -21,7 +21,7 @@ from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
 from spanwise._reading.inputs import as_problem
 from spanwise._reading.locating import Locator
-from spanwise._reading.sites import named_vertex
+from spanwise._reading.pairs import named_vertex
 from spanwise._reading.written import Written
 from spanwise._support.arrays import frozen, sorted_unique
 from spanwise._support.crs import reproject

@@ -17,7 +17,7 @@ from spanwise._engine.admission import admit
 from spanwise._engine.chaining import labelled_after, solve_within
 from spanwise._engine.checking import hold_to_promise
 from spanwise._engine.composing import compose
-from spanwise._engine.posing import ignores_pairs, with_all_pairs, with_edges, with_root
+from spanwise._engine.posing import ignores_pairs, posed, with_all_pairs, with_edges
 from spanwise._engine.solve import solve
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import Problem
@@ -119,17 +119,17 @@ class Pipeline(Arrangement):
             What the last stage kept, in the numbers of ``problem``.
         """
         stages = self._in_registry(context.registry).stages
-        problem = with_edges(with_root(problem, *stages), *_seeing_the_input(stages))
+        problem = with_edges(posed(problem, *stages), *_seeing_the_input(stages))
         # A stage must leave what the later ones will ask for.
-        posed = [
+        questions = [
             with_all_pairs(problem) if any(map(ignores_pairs, stages[index + 1 :])) else problem
             for index in range(len(stages))
         ]
-        result = solve(posed[0], stages[0], context)
+        result = solve(questions[0], stages[0], context)
         sizes = [len(result.edges)]
         if len(stages) > 1:
             hold_to_promise(result, context)
-        for stage, own in zip(stages[1:], posed[1:], strict=True):
+        for stage, own in zip(stages[1:], questions[1:], strict=True):
             result = _next_stage(result, own, stage, context)
             sizes.append(len(result.edges))
         return attrs.evolve(result, details={**result.details, "edges_after_each_stage": sizes})

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from spanwise._context.context import Context
-from spanwise._engine.posing import ignores_pairs, with_all_pairs, with_root
+from spanwise._engine.gaps import about_the_gap
+from spanwise._engine.posing import ignores_pairs, posed, with_all_pairs
 from spanwise._model.problem import Problem
 from spanwise._plugins.arrangement import Arrangement
 from spanwise._plugins.protocols import Sparsifier
 from spanwise._plugins.traits import Traits
+from spanwise._reading.pieces import main_piece
 from spanwise._support.errors import InputError
 from spanwise._support.keys import Key
 
@@ -20,7 +22,7 @@ _FAULT = Key[str | None]("why a site is out of reach", ignores_prices=True)
 
 def admit(problem: Problem, method: Sparsifier, context: Context) -> None:
     """Raise `InputError` unless a method, and all that is inside it, can answer a problem."""
-    problem = with_root(problem, method)
+    problem = posed(problem, method)
     if isinstance(method, Arrangement):
         method._admit(problem, context)
         return
@@ -84,31 +86,46 @@ def _unreachable(problem: Problem, context: Context) -> str | None:
         missing = np.argwhere(_has_no_path(problem, context))
         if not len(missing):
             return None
-        origin, destination = (problem.describe(vertex) for vertex in terminals[missing[0]])
-        return (
-            f"{destination!r} is cut off from {origin!r} ({network.why_cut_off()}): connect them or leave the pair out"
+        origin, destination = terminals[missing[0]]
+        others = f"; likewise {len(missing) // (2 - network.directed) - 1:,} more pairs" * (
+            len(missing) > 2 - network.directed
         )
+        return f"{_cut_off(problem, destination, origin)}{others}. {_way_out(problem, destination, origin)}"
     if network.directed:
         from spanwise.search import Search
 
-        anchor = problem.root or 0
-        stranded = terminals[np.isinf(Search(network).run(anchor)[terminals])]
+        anchor, leaving = problem.root or 0, [site.vertex for site in problem.sites or () if site.arrival is not None]
+        stranded = terminals[np.isinf(Search(network).run(anchor)[terminals]) & ~np.isin(terminals, leaving)]
     elif len(terminals):
         labels = network.components()
-        values, counts = np.unique(labels[terminals], return_counts=True)
-        crowded = terminals[np.isin(labels[terminals], values[counts == counts.max()])]
-        anchor = crowded[0] if problem.root is None else problem.root
+        if len(np.unique(labels[problem.anchors])) == 1:
+            return None
+        main = main_piece(network, labels, labels[terminals])
+        anchor = terminals[labels[terminals] == main][0] if problem.root is None else problem.root
         stranded = terminals[labels[terminals] != labels[anchor]]
     else:
         return None
     if not len(stranded):
         return None
     others = ", ".join(repr(problem.describe(vertex)) for vertex in stranded[1:4])
-    more = f"; likewise {others}{' and more' * (len(stranded) > 4)}" if others else ""
-    return (
-        f"site {problem.describe(stranded[0])!r} is cut off from {problem.describe(anchor)!r} "
-        f"({network.why_cut_off()}){more}: move it, connect it or leave it out"
-    )
+    more = f"; likewise {others}{f' and {len(stranded) - 4:,} more' * (len(stranded) > 4)}" if others else ""
+    return f"site {_cut_off(problem, stranded[0], anchor)}{more}. {_way_out(problem, stranded[0], anchor)}"
+
+
+def _cut_off(problem: Problem, stray: int, anchor: int) -> str:
+    return f"{problem.describe(stray)!r} is cut off from {problem.describe(anchor)!r} ({problem.network.why_cut_off()})"
+
+
+def _way_out(problem: Problem, stray: int, anchor: int) -> str:
+    network, labels = problem.network, problem.network.components()
+    if labels[stray] == labels[anchor]:
+        cause = (
+            "Only zones or one-way edges join them" if network.arrivals is not None else "Only one-way edges join them"
+        )
+    else:
+        place = next((site.place for site in problem.sites or () if site.vertex == stray), None)
+        cause = about_the_gap(network, labels, stray, anchor, place)
+    return f"{cause}. Connect them, or go on without what is cut off with `leave_out=True`"
 
 
 def _has_no_path(problem: Problem, context: Context) -> np.ndarray:

@@ -11,11 +11,13 @@ import numpy as np
 from spanwise._context.context import Context
 from spanwise._engine.checking import hold_to_promise
 from spanwise._engine.composing import compose, guarantee_for, with_slack_left
-from spanwise._engine.posing import with_root
+from spanwise._engine.posing import posed
 from spanwise._engine.solve import solve
 from spanwise._exports.reporting import NARROWER_PROOF
+from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
+from spanwise._networks.streets import two_way
 from spanwise._plugins.protocols import Sparsifier
 from spanwise._support.arrays import frozen
 from spanwise._support.errors import GuaranteeError
@@ -23,7 +25,13 @@ from spanwise._support.errors import GuaranteeError
 
 def solve_within(earlier: Result, problem: Problem, method: Sparsifier, context: Context) -> Result:
     """Solve a problem of the first network on the edges that ``earlier`` kept, in the first one's numbers."""
-    problem = with_root(problem, method)
+    problem = posed(problem, method)
+    if earlier.network.directed and not problem.network.directed:  # Only connection carries over to two-way streets.
+        edges, claim = (
+            np.unique(two_way(earlier.network)[1][earlier.edges]),
+            earlier.guarantee and Guarantee.connected(),
+        )
+        earlier = attrs.evolve(earlier, edges=edges, chains=None, levels=None, guarantee=claim)
     part, has_slack = with_slack_left(problem.restricted(earlier.edges), problem, context)
     try:
         later = solve(part, method, context)

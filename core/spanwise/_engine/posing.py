@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import logging
+
 import attrs
 import numpy as np
 
 from spanwise._model.problem import Pairs, Problem
 from spanwise._model.sites import Terminal
 from spanwise._networks.point_cloud import PointCloud
+from spanwise._networks.streets import two_way
 from spanwise._plugins.arrangement import plain_methods
 from spanwise._plugins.protocols import Sparsifier
 from spanwise._support.arrays import frozen
 from spanwise._support.keys import Key
+from spanwise._support.notes import Note
+
+logger = logging.getLogger("spanwise")
 
 _EXPANDED = Key[Problem]("with explicit edges, without prices", ignores_prices=True)
 _ROOTED = Key[Problem]("with the root as a terminal")
+_TWO_WAY = Key[Problem]("with two-way streets")
 _ALL_PAIRS = Key[Problem]("with all pairs")
 
 
@@ -29,7 +36,29 @@ def with_edges(problem: Problem, *methods: Sparsifier) -> Problem:
     return expanded.priced(cloud.edges().searchsorted(problem.prices.edges), problem.prices.shares)
 
 
-def with_root(problem: Problem, *methods: Sparsifier) -> Problem:
+def posed(problem: Problem, *methods: Sparsifier) -> Problem:
+    """With the direction and the terminals that some methods need."""
+    traits = [method.traits for method in plain_methods(*methods)]
+    undirected = [method.name for method in plain_methods(*methods) if not method.traits.directed]
+    if undirected and problem.network.streets is not None and all(own.undirected for own in traits):
+        return _with_root(problem.remember(_TWO_WAY, lambda: _with_two_way_streets(problem, undirected[0])), *methods)
+    return _with_root(problem, *methods)
+
+
+def _with_two_way_streets(problem: Problem, method: str) -> Problem:
+    warning = f"{method} works on undirected networks, so it takes every street as two-way"
+    logger.warning("%s", warning)
+    network, edge_of = two_way(problem.network)
+    both_ways = attrs.evolve(
+        problem, network=network, prices=None, reading=(*problem.reading, Note("", "direction", warning, True))
+    )
+    if problem.prices is None:
+        return both_ways
+    edges, firsts = np.unique(edge_of[problem.prices.edges], return_index=True)
+    return both_ways.priced(edges, problem.prices.shares[firsts])
+
+
+def _with_root(problem: Problem, *methods: Sparsifier) -> Problem:
     """With the root as a terminal of every level, unless all the methods have their own use for it."""
     if problem.root is None or not problem.sites or all(own.traits.needs_root for own in plain_methods(*methods)):
         return problem
@@ -52,12 +81,14 @@ def _rooted(problem: Problem) -> Problem:
     root, sites, pairs = problem.root, problem.sites, problem.pairs
     top = max(site.level for site in sites)
     if root not in problem.terminals:
-        sites += (Terminal(root, problem.describe(root), top),)
+        sites += (Terminal(root, problem.describe(root), top, demand=0.0),)
     elif not any(site.vertex == root and site.level == top for site in sites):
         sites = tuple(site._replace(level=top) if site.vertex == root else site for site in sites)
     if pairs is not None:  # The root is paired with every terminal, at a weight that changes no mean.
         place, count = int(np.argmax(problem.anchors == root)), len(problem.terminals)
         others = np.setdiff1d(np.arange(count), [place, *pairs.destinations[pairs.origins == place]])
+        departing = [site.vertex for site in sites if site.arrival is not None]
+        others = others[~np.isin(problem.terminals[others], departing)]
         if not problem.network.directed:
             others = np.setdiff1d(others, pairs.origins[pairs.destinations == place])
         if len(others):

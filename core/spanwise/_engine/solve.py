@@ -10,7 +10,7 @@ import numpy as np
 from spanwise._context.context import Context
 from spanwise._engine.admission import admit
 from spanwise._engine.answers import read_answer
-from spanwise._engine.posing import with_edges, with_root
+from spanwise._engine.posing import posed, with_edges
 from spanwise._exports.graph_tool import release_export
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.problem import Problem
@@ -49,7 +49,7 @@ def solve(problem: Problem, sparsifier: Sparsifier, context: Context | None = No
     context = context or Context()
     method = resolve("sparsifier", sparsifier, context.registry)
     admit(problem, method, context)
-    problem = with_edges(with_root(problem, method), method)
+    problem = with_edges(posed(problem, method), method)
     if isinstance(method, Arrangement):  # Its parts come through here, and it says itself what they add up to.
         return method.sparsify(problem, context)  # type: ignore[attr-defined]
     declared = method.guarantee

@@ -35,6 +35,7 @@ def report(problem: Problem) -> dict[str, Any]:
             "unit": network.crs and unit_of(network.crs)[0],
             "lengths": network.lengths,
             "directed": network.directed,
+            "zones": 0 if network.arrivals is None else int(network.arrivals.sum()),
             **problem.remember(_PIECES, lambda: _pieces(problem)),
             "sites": None if problem.sites is None else len(problem.sites),
             "sites_moved": sum(site.moved > 0 for site in problem.sites or ()),
@@ -50,6 +51,7 @@ def in_brief(problem: Problem) -> str:
     facts, network = report(problem), problem.network
     parts = [facts["format"], _system(network), "directed" if network.directed else "undirected"]
     parts += [_count(facts["barriers"], "barrier cell")] * bool(facts["barriers"]) + [_count(facts["pieces"], "piece")]
+    parts += [_count(facts["zones"], "zone")] * bool(facts["zones"])
     parts += [_count(len(facts["warnings"]), "warning")] * bool(facts["warnings"])
     chosen = [
         f"{file or 'input'}: {_columns(topics['columns'])}"
@@ -70,6 +72,8 @@ def summary(problem: Problem) -> str:
         a, b, _, d, e, _ = network.grid.transform
         sides = " by ".join(for_people(float(side)) for side in (np.hypot(a, d), np.hypot(b, e)))
         rows["grid"] = f"{network.grid.width:,} columns and {network.grid.height:,} rows of {sides}"
+    if facts["zones"]:
+        rows["zones"] = f"{facts['zones']:,}, which no route passes through; each counts as two vertices"
     if isinstance(network, Raster):
         rows["barriers"] = _count(facts["barriers"], "cell")
     if len(weights := network.sample_weights()):
@@ -111,7 +115,7 @@ def moved_sites(problem: Problem) -> str | None:
 
 
 def _sites(problem: Problem, facts: dict[str, Any]) -> str:
-    text = f"{facts['sites']:,} on {len(problem.terminals):,} vertices"
+    text = f"{facts['sites']:,} on {len({site.vertex for site in problem.sites or ()}):,} vertices"
     apart = f", in {facts['pieces_with_sites']:,} pieces that no route joins" * (facts["pieces_with_sites"] > 1)
     return "\n".join(filter(None, [text + apart, moved_sites(problem)]))
 

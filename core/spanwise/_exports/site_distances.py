@@ -33,21 +33,24 @@ def distance_columns(result: Result) -> dict[str, list[Any]]:
     check_distances(problem)
     terminals = problem.terminals
     if problem.sites is None:
-        sites = [(vertex, problem.describe(vertex)) for vertex in terminals.tolist()]
+        sites = [(vertex, vertex, problem.describe(vertex)) for vertex in terminals.tolist()]
     else:
-        sites = list(dict.fromkeys((site.vertex, site.name) for site in problem.sites))
+        sites = list(
+            dict.fromkeys(
+                (site.vertex, site.vertex if site.arrival is None else site.arrival, site.name)
+                for site in problem.sites
+            )
+        )
     position = {vertex: index for index, vertex in enumerate(terminals.tolist())}
-    rows, names = (
-        np.array([position[vertex] for vertex, _ in sites], np.int64),
-        np.array([name for _, name in sites], object),
-    )
+    rows, columns = (np.array([position[site[side]] for site in sites], np.int64) for side in (0, 1))
+    names = np.array([site[2] for site in sites], object)
     vertices, ends = np.unique(np.concatenate([links.sources, links.targets, terminals]), return_inverse=True)
     sources, targets, places = np.split(ends, [len(links.sources), 2 * len(links.sources)])
     linked = EdgeList(sources, targets, links.weights(network), vertex_count=len(vertices), directed=network.directed)
     others = ~np.eye(len(rows), dtype=bool)
     origins, destinations = np.nonzero(others if network.directed else np.triu(others))
     shortest, kept = (
-        table[rows[origins], rows[destinations]] for table in (problem.distances(), distance_table(linked, places))
+        table[rows[origins], columns[destinations]] for table in (problem.distances(), distance_table(linked, places))
     )
     with np.errstate(divide="ignore", invalid="ignore"):
         stretch = np.where(kept <= shortest, 1.0, kept / shortest)

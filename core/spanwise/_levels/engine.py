@@ -12,7 +12,7 @@ import numpy as np
 from spanwise._context.context import Context
 from spanwise._engine.admission import admit, heed_refusal
 from spanwise._engine.answers import read_edges
-from spanwise._engine.posing import with_edges, with_root
+from spanwise._engine.posing import posed, with_edges
 from spanwise._levels.builtin import Union
 from spanwise._levels.costs import LevelCost, level_costs
 from spanwise._levels.link_tiers import LinkTiers
@@ -37,7 +37,7 @@ def admitted_tiers(
     """The tiers of a problem, once no method, merge operator or strategy has refused them."""
     top = _top_level(problem, methods)
     by_level = [methods[max(given for given in methods if given <= level)] for level in range(1, top + 1)]
-    problem = with_root(problem, *by_level)
+    problem = posed(problem, *by_level)
     for level, method in methods.items():
         admit(problem.at_level(level), method, context)
     if merge is None:

@@ -109,6 +109,7 @@ class Problem:
     def __attrs_post_init__(self) -> None:
         # Kernels trust vertex and edge numbers.
         vertices = [site.vertex for site in self.sites or ()] + [self.root] * (self.root is not None)
+        vertices += [site.arrival for site in self.sites or () if site.arrival is not None]
         if not are_indices(vertices, self.network.vertex_count) or (
             self.pairs is not None and not are_indices(np.concatenate(self.pairs[:2]), len(self.terminals))
         ):
@@ -121,7 +122,7 @@ class Problem:
 
     @property
     def terminals(self) -> np.ndarray:
-        """The vertices that carry a site, each once, in the order given."""
+        """The vertices that carry a site, each once, in the order given. A zone's arriving side follows it."""
 
         def compute() -> np.ndarray:
             if self.sites is None:
@@ -270,7 +271,7 @@ class Problem:
         self._check_table_size()
         count = len(self.terminals)
         if self.pairs is None:
-            table = np.ones((count, count))
+            table = self._without_zones_sides(np.ones((count, count)), np.nan)
         else:
             asked, table = np.zeros((count, count), bool), np.zeros((count, count))
             for cells in self._pair_cells(self.pairs):
@@ -279,6 +280,20 @@ class Problem:
             table[~asked] = np.nan
         np.fill_diagonal(table, np.nan)
         return table
+
+    def site_demands(self) -> np.ndarray:
+        """What each terminal draws from a root.
+
+        Returns
+        -------
+        ndarray
+            By position in `terminals`: the demands of all its sites together, or 1 if there are no sites.
+        """
+        if self.sites is None:
+            return np.ones(len(self.terminals))
+        position = {vertex: index for index, vertex in enumerate(self.terminals.tolist())}
+        places = [position[site.vertex if site.arrival is None else site.arrival] for site in self.sites]
+        return np.bincount(places, [site.demand for site in self.sites], len(position))
 
     def limits(self, distortion: Distortion, distances: np.ndarray) -> np.ndarray:
         """The longest path that each pair may take.
@@ -298,7 +313,7 @@ class Problem:
         allowed = distortion(distances)
         if self.pairs is None:
             np.fill_diagonal(allowed, np.inf)
-            return allowed
+            return self._without_zones_sides(allowed, np.inf)
         table = np.full_like(distances, np.inf)
         for cells in self._pair_cells(self.pairs):
             own = self.pairs.stretches * distances[cells]
@@ -386,25 +401,27 @@ class Problem:
         return twin
 
     def _from_level(self, level: int) -> Problem:
-        smaller = attrs.evolve(
-            self, sites=tuple(site for site in self.sites or () if site.level >= level), pairs=None, prices=None
-        )
-        if self.pairs is None:
-            return smaller
-        position = {vertex: index for index, vertex in enumerate(smaller.terminals.tolist())}
-        moved = np.array([position.get(vertex, -1) for vertex in self.terminals.tolist()], np.int64)
-        pairs = self.pairs._replace(origins=moved[self.pairs.origins], destinations=moved[self.pairs.destinations])
-        kept = (pairs.origins >= 0) & (pairs.destinations >= 0)
-        return attrs.evolve(smaller, pairs=Pairs(*(column[kept] for column in pairs)))
+        sites = tuple(site for site in self.sites or () if site.level >= level)
+        return with_sites(attrs.evolve(self, prices=None), sites)
 
     def _names_by_vertex(self) -> dict[int, dict[str, None]]:
         def compute() -> dict[int, dict[str, None]]:
             names: dict[int, dict[str, None]] = {}
             for site in self.sites or ():
                 names.setdefault(site.vertex, {})[site.name] = None
+                if site.arrival is not None:
+                    names.setdefault(site.arrival, {})[site.name] = None
             return names
 
         return self.remember(_NAMES, compute)
+
+    def _without_zones_sides(self, table: np.ndarray, blank: float) -> np.ndarray:
+        """No trip leaves a zone's arriving side or ends at its leaving side, and none goes from one to the other."""
+        if sides := [(site.vertex, site.arrival) for site in self.sites or () if site.arrival is not None]:
+            position = {vertex: index for index, vertex in enumerate(self.terminals.tolist())}
+            leaving, arriving = np.array([(position[one], position[other]) for one, other in sides]).T
+            table[arriving] = table[:, leaving] = table[leaving, arriving] = blank
+        return table
 
     def _pair_cells(self, pairs: Pairs) -> list[tuple[np.ndarray, np.ndarray]]:
         forward = (pairs.origins, pairs.destinations)
@@ -440,7 +457,20 @@ def moved_onto(problem: Problem, network: Network, vertices: np.ndarray, prices:
     """The same question on a network whose vertex ``i`` is ``vertices[i]``, which rise and include the anchors."""
     numbers = vertices.searchsorted([site.vertex for site in problem.sites or ()]).tolist()
     sites = problem.sites and tuple(
-        site._replace(vertex=number) for site, number in zip(problem.sites, numbers, strict=True)
+        site._replace(vertex=number, arrival=None if site.arrival is None else int(vertices.searchsorted(site.arrival)))
+        for site, number in zip(problem.sites, numbers, strict=True)
     )
     root = None if problem.root is None else int(vertices.searchsorted(problem.root))
     return attrs.evolve(problem, network=network, sites=sites, root=root, prices=prices)
+
+
+def with_sites(problem: Problem, sites: tuple[Terminal, ...]) -> Problem:
+    """The problem of some of its sites, and of the pairs between them."""
+    smaller = attrs.evolve(problem, sites=sites, pairs=None)
+    if (pairs := problem.pairs) is None:
+        return smaller
+    position = {vertex: index for index, vertex in enumerate(smaller.terminals.tolist())}
+    moved = np.array([position.get(vertex, -1) for vertex in problem.terminals.tolist()], np.int64)
+    pairs = pairs._replace(origins=moved[pairs.origins], destinations=moved[pairs.destinations])
+    kept = (pairs.origins >= 0) & (pairs.destinations >= 0)
+    return attrs.evolve(smaller, pairs=Pairs(*(column[kept] for column in pairs)))

@@ -12,7 +12,7 @@ from spanwise._support.records import WithExtras
 
 @attrs.frozen
 class Site:
-    """A named place, given in one of three ways.
+    """A named place, given as a vertex, a point or a shape.
 
     Parameters
     ----------
@@ -28,6 +28,10 @@ class Site:
         The reference system of `xy`, if not the network's.
     level : int
         From 1; higher is more important.
+    shape : shapely.Geometry, optional
+        Its outline, in the same reference system as `xy` would be: a building, which is joined where it is nearest.
+    demand : float
+        How many cables it needs, or how much else it draws from a root.
     attributes : mapping
         Anything else that is known of it, which the outputs carry along.
     """
@@ -38,6 +42,8 @@ class Site:
     lon_lat: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
     crs: str | None = attrs.field(default=None, kw_only=True)
     level: int = attrs.field(default=1, kw_only=True)
+    shape: Any = attrs.field(default=None, kw_only=True)
+    demand: float = attrs.field(default=1.0, kw_only=True)
     attributes: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, hash=False)
 
 
@@ -62,12 +68,18 @@ class Terminal(WithExtras, _Terminal):
     moved : float
         How far it is from that vertex, if it had to move.
     place : tuple of float or None
-        Where it was given, in the network's coordinates.
+        Where it was given, in the network's coordinates. Its *drop* runs from there to its vertex.
+    demand : float
+        What it draws from a root.
+    arrival : int or None
+        If its vertex is a zone, the number of that zone's arriving side.
     attributes : mapping
         Its other columns.
     """
 
     place: tuple[float, ...] | None
+    demand: float
+    arrival: int | None
     attributes: Mapping[str, Any]
 
     def __new__(
@@ -78,8 +90,10 @@ class Terminal(WithExtras, _Terminal):
         moved: float = 0.0,
         *,
         place: tuple[float, ...] | None = None,
+        demand: float = 1.0,
+        arrival: int | None = None,
         attributes: Mapping[str, Any] | None = None,
     ) -> Terminal:
         terminal = super().__new__(cls, vertex, name, level, moved)
-        vars(terminal).update(place=place, attributes=attributes or {})
+        vars(terminal).update(place=place, demand=demand, arrival=arrival, attributes=attributes or {})
         return terminal

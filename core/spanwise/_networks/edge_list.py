@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spanwise._networks.grid import Grid
 from spanwise._networks.network import MOST_WEIGHT, Network
-from spanwise._support.arrays import frozen
+from spanwise._support.arrays import are_indices, frozen, sorted_unique
 from spanwise._support.errors import InputError
 from spanwise._support.ground import Measure
 
@@ -49,6 +49,8 @@ class EdgeList(Network):
         Further columns, which go into the outputs.
     origin : object, optional
         The graph that it was made from.
+    snap_to, streets, portions, arrivals : optional
+        As `Network` describes them.
 
     Raises
     ------
@@ -79,6 +81,10 @@ class EdgeList(Network):
         vertex_attributes: Mapping[str, Any] | None = None,
         edge_attributes: Mapping[str, Any] | None = None,
         origin: Any = None,
+        snap_to: Literal["line", "vertex"] = "vertex",
+        streets: ArrayLike | None = None,
+        portions: ArrayLike | None = None,
+        arrivals: ArrayLike | None = None,
     ) -> None:
         self._sources, self._targets = _vertex_numbers(sources), _vertex_numbers(targets)
         self.edge_count = self.edge_slots = len(self._sources)
@@ -86,10 +92,15 @@ class EdgeList(Network):
         self._vertex_names, self._edge_names = _names(vertex_names), _names(edge_names)
         self._coordinates = None if coordinates is None else _floats(coordinates, "coordinates")
         needed = int(max(self._sources.max(initial=-1), self._targets.max(initial=-1))) + 1
-        by_vertex = [len(table) for table in (self._vertex_names, self._coordinates) if table is not None]
+        by_vertex = [
+            len(table) for table in (self._vertex_names, self._coordinates, self.arrivals) if table is not None
+        ]
         self.vertex_count = vertex_count if vertex_count is not None else (by_vertex or [needed])[0]
         self.directed, self.crs, self.grid, self.origin = directed, crs, grid, origin
         self.has_coordinates, self.lengths = coordinates is not None, lengths
+        self.snap_to, self.streets = snap_to, None if streets is None else frozen(streets, np.int64)
+        self.portions = None if portions is None else _floats(portions, "portions")
+        self.arrivals = None if arrivals is None else frozen(arrivals, bool)
         self._flat: dict[bool, Adjacency] = {}
         if needed > self.vertex_count or any(count != self.vertex_count for count in by_vertex):
             raise InputError(f"the edges, names and coordinates do not all fit {self.vertex_count} vertices")
@@ -101,7 +112,8 @@ class EdgeList(Network):
     def arguments(self) -> dict[str, Any]:
         own = ("sources", "targets", "weights", "vertex_names", "edge_names", "coordinates")
         shared = ("vertex_count", "directed", "crs", "lengths", "grid", "vertex_attributes", "edge_attributes")
-        return {name: getattr(self, f"_{name}") for name in own} | {name: getattr(self, name) for name in shared}
+        public = (*shared, "snap_to", "streets", "portions", "arrivals")
+        return {name: getattr(self, f"_{name}") for name in own} | {name: getattr(self, name) for name in public}
 
     def replace(self, **changes: Any) -> EdgeList:
         """Make a changed copy.
@@ -146,6 +158,51 @@ class EdgeList(Network):
         plain = [ends.tolist() if isinstance(ends, np.ndarray) else ends for ends in (sources, targets)]
         numbered = [[seen.setdefault(name, len(seen)) for name in ends] for ends in plain]
         return cls(numbered[0], numbered[1], weights, vertex_names=list(seen), **details)
+
+    def with_zones(self, zones: ArrayLike) -> EdgeList:
+        """The same directed network, with some vertices that routes may start and end at but never pass through.
+
+        Each becomes two of one name: itself, with its arcs out, and a new one that `arrivals` marks, with its arcs in.
+        So no method or check need know of zones, and a site on one is a terminal at both.
+
+        Parameters
+        ----------
+        zones : array_like of int
+            Their vertex numbers.
+
+        Returns
+        -------
+        EdgeList
+            A network with the same edge numbers.
+
+        Raises
+        ------
+        InputError
+            If the network is undirected, or has zones already.
+
+        Examples
+        --------
+        >>> import spanwise
+        >>> roads = spanwise.EdgeList([0, 1, 0], [1, 2, 2], [1, 1, 5], directed=True)
+        >>> spanwise.sparsify(roads.with_zones([1]), "gss", pairs=[(0, 2)]).weight
+        5.0
+        """
+        count = self.vertex_count
+        if not self.directed or self.arrivals is not None or not are_indices(zones, count):
+            raise InputError("zones must be vertices of a directed network that has none yet")
+        zones = sorted_unique(zones)
+        original, arriving = np.r_[:count, zones], np.arange(count)
+        arriving[zones] = count + np.arange(len(zones))
+        return self.replace(
+            targets=arriving[self._targets],
+            vertex_count=len(original),
+            vertex_names=original if self._vertex_names is None else self._vertex_names[original],
+            coordinates=None if self._coordinates is None else self._coordinates[original],
+            vertex_attributes={name: column[original] for name, column in self.vertex_attributes.items()},
+            arrivals=np.arange(len(original)) >= count,
+            streets=None,
+            origin=None,
+        )
 
     def edges(self) -> np.ndarray:
         return np.arange(self.edge_count)
@@ -218,10 +275,17 @@ class EdgeList(Network):
     @functools.cached_property
     def _number_by_name(self) -> dict[Hashable, int]:
         names = self.vertex_names(np.arange(self.vertex_count))
-        return dict(zip(names, range(self.vertex_count), strict=True))
+        numbers = dict(zip(names, range(self.vertex_count), strict=True))
+        if self.arrivals is not None:  # A zone's name finds the side that trips leave from.
+            numbers |= {names[vertex]: vertex for vertex in np.flatnonzero(~self.arrivals).tolist()}
+        return numbers
 
     def _check_edges(self) -> None:
-        by_edge = [table for table in (self._targets, self._weights, self._edge_names) if table is not None]
+        by_edge = [
+            table
+            for table in (self._targets, self._weights, self._edge_names, self.streets, self.portions)
+            if table is not None
+        ]
         if any(table.shape != (self.edge_count,) for table in by_edge):
             raise InputError("an edge list needs one source, one target and one weight for each edge")
         bad = np.flatnonzero(~((self._weights >= 0) & (self._weights <= MOST_WEIGHT)))

@@ -55,6 +55,7 @@ def trench_lengths(network: Network, attribute: str | None = None, murray: bool 
                 f"the edge from {source!r} to {target!r} has {attribute} {present[attribute].tolist()[edge]!r}: trench "
                 "lengths must be finite numbers of at least 0"
             )
+        trench = trench if network.portions is None else trench * network.portions
     if murray and "radius" in network.vertex_attributes:
         radii = _numbers(network.vertex_attributes["radius"])
         for vertex in np.flatnonzero(~(radii > 0))[:1]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import abc
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
@@ -46,6 +46,15 @@ class Network(abc.ABC):
         Further columns of the input, by number.
     origin : object
         The caller's own graph, if the network was made from one.
+    snap_to : {"vertex", "line"}
+        Whether a site goes to the nearest vertex, or to the nearest place along an edge, unless the user says.
+    streets : ndarray or None
+        On a directed network whose direction came from a field: a number for each arc, which the two ways of one street
+        share. A method for undirected networks is then given each street once, as its first arc has it.
+    portions : ndarray or None
+        For each edge, how much of its feature it is, if features were cut. Its attributes are those of the whole.
+    arrivals : ndarray of bool or None
+        Which vertices are the arriving side of a zone: see `EdgeList.with_zones`.
     """
 
     vertex_count: int
@@ -59,6 +68,10 @@ class Network(abc.ABC):
     vertex_attributes: Mapping[str, np.ndarray] = {}
     edge_attributes: Mapping[str, np.ndarray] = {}
     origin: Any = None
+    snap_to: Literal["line", "vertex"] = "vertex"
+    streets: np.ndarray | None = None
+    portions: np.ndarray | None = None
+    arrivals: np.ndarray | None = None
     _part_class: ClassVar[type[EdgeList]]  # A part of any network is stored edge by edge.
 
     @abc.abstractmethod
@@ -364,6 +377,8 @@ class Network(abc.ABC):
             crs=self.crs,
             lengths=self.lengths,
             grid=self.grid,
+            portions=None if self.portions is None else self.portions[edges],
+            arrivals=None if self.arrivals is None else self.arrivals[kept],
             vertex_attributes={name: column[kept] for name, column in self.vertex_attributes.items()},
             edge_attributes={name: column[edges] for name, column in self.edge_attributes.items()},
         )

@@ -25,6 +25,7 @@ SITE_COLUMNS: Columns = {
     "name": ("name", "sitename", "site", "label", "title"),
     "id": ("id", "uniqueid", "siteid", "*name"),
     "level": ("level", "priority", "tier"),
+    "demand": ("demand",),
 }
 
 # With one of these words, a heading is about a value rather than the value itself.

@@ -5,8 +5,7 @@ from __future__ import annotations
 import inspect
 import os
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
@@ -16,8 +15,10 @@ from spanwise._plugins.options import parameters_of
 from spanwise._plugins.registry import Registry
 from spanwise._reading.examining import examine
 from spanwise._reading.in_memory import network_of, refuse_options
+from spanwise._reading.pairs import with_pairs
+from spanwise._reading.pieces import without_cut_off
 from spanwise._reading.reading import read
-from spanwise._reading.sites import place_pairs, place_root, place_sites
+from spanwise._reading.sites import Placing, with_root, with_terminals
 from spanwise._support.notes import note, recording
 
 
@@ -31,6 +32,8 @@ def as_problem(
     directed: bool | None = None,
     coordinates: Any = None,
     snap: float | None = None,
+    snap_to: Literal["line", "vertex"] | None = None,
+    leave_out: bool = False,
     sites_crs: str | None = None,
     sites_layer: str | None = None,
     column: Mapping[str, Any] | None = None,
@@ -50,7 +53,7 @@ def as_problem(
     pairs : path or iterable, optional
         The trips that matter, as a table or as rows of ``(origin, destination[, weight[, stretch]])``.
     root : name or Site, optional
-        The site or vertex that everything is joined to.
+        The site or vertex that everything is joined to; or its place, as ``"x,y"`` or ``"lon,lat"``.
     weight : str, optional
         The attribute, property or column of weights. One that is named must exist.
     directed : bool, optional
@@ -58,7 +61,12 @@ def as_problem(
     coordinates : str or array_like, optional
         Where the vertices are: an attribute, a row for each, or a file.
     snap : float, optional
-        How far a site may move to reach the network.
+        How far a site may move to reach the network. Within that, it prefers the main piece to a nearer one.
+    snap_to : {"line", "vertex"}, optional
+        Whether a site goes to the nearest place along an edge, which is cut there, or to the nearest vertex. By
+        default the former for layers of lines and streets, and the latter for graphs.
+    leave_out : bool
+        Whether to go on without the sites and pairs that are out of reach or cut off, and list them.
     sites_crs : str, optional
         The reference system of sites that are given as ``x, y``.
     sites_layer : str, optional
@@ -93,16 +101,19 @@ def as_problem(
         options["column"], column = column, None
     with recording(column) as notes:
         problem = _problem(source, options, snap, registry)
-        network = problem.network
+        # A result is made of its network's edges, which therefore stay whole.
+        snap_to, left_out = "vertex" if isinstance(source, Result) else snap_to, frozenset[str]()
+        placing = Placing(
+            snap=snap, snap_to=snap_to, crs=sites_crs, layer=sites_layer, leave_out=leave_out, registry=registry
+        )
         if terminals is not None:
-            sites, files = place_sites(network, terminals, snap, sites_crs, sites_layer, registry)
-            problem = attrs.evolve(problem, sites=sites, pairs=None, files=problem.files + files)
+            problem, left_out = with_terminals(problem, terminals, placing)
         if pairs is not None:
-            sites, table = place_pairs(network, problem.sites or (), pairs)
-            files = (Path(pairs),) if isinstance(pairs, str | os.PathLike) else ()
-            problem = attrs.evolve(problem, sites=sites, pairs=table, files=problem.files + files)
+            problem = with_pairs(problem, pairs, left_out)
         if root is not None:
-            problem = attrs.evolve(problem, root=place_root(network, problem.sites or (), root))
+            problem = with_root(problem, root, placing)
+        if leave_out:
+            problem = without_cut_off(problem)
     return attrs.evolve(problem, reading=(*problem.reading, *notes)) if notes else problem
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
 from spanwise._model.sites import Site
@@ -22,46 +23,53 @@ _CANDIDATES = 4  # So many vertices that are nearest on a sphere or the map are 
 class Spot(NamedTuple):
     vertex: int
     moved: float
-    place: tuple[float, ...]  # where the site is, in the network's coordinates
+    place: tuple[float, ...] | None  # where the site is, in the network's coordinates
 
 
 class Locator:
     """On a grid a site belongs to the cell it lies in, and on a graph to the nearest vertex.
 
     ``snap`` is how far a site may move: off nodata on a grid, and at all on a graph. It is measured as the network's
-    lengths are.
+    lengths are. ``among`` marks the only vertices that `nearest` may give.
     """
 
-    def __init__(self, network: Network, snap: float | None = None) -> None:
+    def __init__(self, network: Network, snap: float | None = None, among: np.ndarray | None = None) -> None:
         if snap is not None and not (isinstance(snap, int | float) and 0 <= snap < np.inf):
             raise InputError(f"`snap` must be a distance of at least 0, not {snap!r}")
-        self.network, self._snap = network, snap
+        self.network, self.snap, self._among = network, snap, among
         self._indices: dict[int, Any] = {}
 
     def locate(self, site: Site) -> Spot:
         network = self.network
         if not network.has_coordinates or not network.vertex_count:
             raise InputError("the network has no coordinates, so give the site as a vertex")
-        given = np.array(site.lon_lat if site.xy is None else site.xy, np.float64)
-        crs = LON_LAT if site.xy is None else site.crs
-        point = self._on_map(given, crs)
-        if point is None:
-            raise InputError(self._off_map(given, crs, site))
+        point = self.point_of(site)
         if network.grid is not None and (own := self._vertex_of_cell(point)) is not None:
             return Spot(own, 0.0, tuple(point.tolist()))
-        vertex, distance = self._nearest(point)
+        vertex, distance = self.nearest(point)
         allowing = f"`snap={rounded_up(distance)}`"
-        if network.grid is not None and (self._snap is None or distance > self._snap):
+        if network.grid is not None and (self.snap is None or distance > self.snap):
             row, column = divmod(self._cell_at(point), network.grid.width)
             raise InputError(
                 f"its cell is nodata (row {row}, column {column}), which no route may enter: move the site"
                 + f", or let it move with {allowing}" * bool(distance < np.inf)
             )
-        if self._snap is not None and distance > self._snap:
+        if self.snap is not None and distance > self.snap:
             raise InputError(
                 f"the nearest vertex is {distance:,.6g} away: move the site, or allow that with {allowing}"
             )
         return Spot(vertex, distance, tuple(point.tolist()))
+
+    def point_of(self, site: Site) -> np.ndarray:
+        """Where a site is in the network's coordinates, unless it is off the map. For a shape, a point inside it."""
+        if site.shape is not None:
+            site = attrs.evolve(site, xy=site.shape.representative_point().coords[0][:2], shape=None)
+        given = np.array(site.lon_lat if site.xy is None else site.xy, np.float64)
+        crs = LON_LAT if site.xy is None else site.crs
+        point = self._on_map(given, crs)
+        if point is None:
+            raise InputError(self._off_map(given, crs, site))
+        return point
 
     def passed_by(self, line: np.ndarray) -> list[int]:
         """The vertices along a line in the network's coordinates: every cell, or on a graph its ends and any vertex
@@ -71,7 +79,7 @@ class Locator:
         gaps, vertices = self._index(2).query(self._in_space(line[:, :2]))
         is_on = gaps <= 1e-7 * np.ptp(self._index(2).data, axis=0).max()
         is_on[[0, -1]] = True
-        return vertices[is_on].tolist()
+        return self._candidates[vertices[is_on]].tolist()
 
     def roles_that_fit(self, points: np.ndarray) -> tuple[str, str] | None:
         """What two columns would have to be for all their rows to lie on the map, if anything."""
@@ -91,14 +99,18 @@ class Locator:
         # Some maps run from 0 to 360, or past 180.
         for turn in (0, 360, -360) if is_geographic(network.crs or crs) else (0,):
             turned = np.r_[point[0] + turn, point[1:]]
-            if self._is_near_graph(turned) if network.grid is None else network.grid.cell_at(*turned[:2]) is not None:
+            if (
+                self.are_near_graph(turned[None])[0]
+                if network.grid is None
+                else network.grid.cell_at(*turned[:2]) is not None
+            ):
                 return turned
-        may_snap = anywhere and network.grid is None and self._snap is not None
+        may_snap = anywhere and network.grid is None and self.snap is not None
         return point if may_snap and np.isfinite(point).all() else None
 
-    def _is_near_graph(self, point: np.ndarray) -> bool:
+    def are_near_graph(self, points: np.ndarray) -> np.ndarray:
         margin = _FAR * np.ptp(self._bounds, axis=0).max()
-        return bool((self._bounds[0] - margin <= point[:2]).all() and (point[:2] <= self._bounds[1] + margin).all())
+        return ((self._bounds[0] - margin <= points[:, :2]) & (points[:, :2] <= self._bounds[1] + margin)).all(axis=1)
 
     def _off_map(self, given: np.ndarray, crs: str | None, site: Site) -> str:
         (west, south), (east, north) = self._bounds
@@ -141,16 +153,19 @@ class Locator:
         if isinstance(network, Raster):
             return None if np.isnan(network.surface().flat[cell]) else cell
         vertex = int(self._index(2).query(self._in_space(grid.centres(np.array([cell]))))[1][0])
-        return vertex if grid.cell_at(*self._coordinates[vertex, :2]) == cell else None
+        return int(self._candidates[vertex]) if grid.cell_at(*self._coordinates[vertex, :2]) == cell else None
 
-    def _nearest(self, point: np.ndarray) -> tuple[int, float]:
+    def nearest(self, point: np.ndarray) -> tuple[int, float]:
+        """The vertex nearest to a point in the network's coordinates, and how far it is."""
         network = self.network
         if isinstance(network, Raster):
             vertices = self._passable_near(point, network)
         else:
             axes = min(len(point), self._coordinates.shape[1])
-            count = min(_CANDIDATES, network.vertex_count)
-            vertices = np.sort(self._index(axes).query(self._in_space(point[None, :axes]), range(1, count + 1))[1][0])
+            ranks = range(1, min(_CANDIDATES, len(self._candidates)) + 1)
+            vertices = self._candidates[
+                np.sort(self._index(axes).query(self._in_space(point[None, :axes]), ranks)[1][0])
+            ]
         if not len(vertices):
             return 0, np.inf
         places = network.coordinates(vertices)
@@ -160,8 +175,7 @@ class Locator:
             distances = np.hypot(distances, places[:, 2] - point[2])
         return int(vertices[distances.argmin()]), float(distances.min())
 
-    @staticmethod
-    def _passable_near(point: np.ndarray, raster: Raster) -> np.ndarray:
+    def _passable_near(self, point: np.ndarray, raster: Raster) -> np.ndarray:
         """The passable cells in a window that is well beyond the first to hold any, as cells need not be square."""
         surface, reach, width = raster.surface(), 1, raster.grid.width
         row, column = divmod(raster.grid.cell_at(*point[:2]) or 0, width)
@@ -171,20 +185,29 @@ class Locator:
             top, columns = max(row - cells, 0), np.arange(column - cells, column + cells + 1)
             columns = np.unique(columns % width if is_geographic(raster.crs) else columns.clip(0, width - 1))
             rows, found = np.nonzero(~np.isnan(surface[top : row + cells + 1, columns]))
-            return (rows + top) * width + columns[found]
+            cells_found = (rows + top) * width + columns[found]
+            return cells_found if self._among is None else cells_found[self._among[cells_found]]
 
         while reach < max(surface.shape) and not len(within(reach)):
             reach *= 2
         return within(8 * reach)
 
     @functools.cached_property
+    def _candidates(self) -> np.ndarray:
+        is_wanted = np.ones(self.network.vertex_count, bool) if self._among is None else self._among
+        return np.flatnonzero(is_wanted if self.network.arrivals is None else is_wanted & ~self.network.arrivals)
+
+    @functools.cached_property
     def _coordinates(self) -> np.ndarray:
-        return self.network.coordinates(np.arange(self.network.vertex_count))
+        return self.network.coordinates(self._candidates)
 
     @functools.cached_property
     def _bounds(self) -> np.ndarray:
-        points = self._coordinates[:, :2].copy() if self.network.grid is None else self.network.grid.corners()
-        if self.network.grid is None and is_geographic(self.network.crs):
+        network = self.network
+        points = self._coordinates[:, :2].copy() if network.grid is None else network.grid.corners()
+        if network.grid is None and network.has_shapes and network.edge_count:  # A road may bend far from its ends.
+            points = np.concatenate([points, np.concatenate(network.shapes(network.edges()))[:, :2]])
+        if network.grid is None and is_geographic(network.crs):
             points[:, 0] = unwrapped(points[:, 0])
         return np.array([points.min(axis=0), points.max(axis=0)])
 

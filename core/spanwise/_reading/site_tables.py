@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from spanwise._reading.table import Table
 from spanwise._reading.table_file import read_table
 from spanwise._reading.written import Written
 from spanwise._support.errors import InputError, prefixed
+from spanwise._support.extras import require
 from spanwise._support.notes import about, note
 
 _COLUMNS = {
@@ -30,6 +33,7 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _POINT = re.compile(
     rf"(?:SRID=(\d+);\s*)?(?:MULTI)?POINT\s*(ZM|Z|M)?\s*\(+\s*({_NUMBER}(?:\s+{_NUMBER}){{1,3}})\s*\)+", re.IGNORECASE
 )
+_OUTLINE = re.compile(r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POLYGON|LINESTRING)\b.*)", re.IGNORECASE | re.DOTALL)
 _TWO_NUMBERS = re.compile(r"\d\.\d+\D{1,6}\d+\.\d")
 _ROWS_SAMPLED = 20
 
@@ -45,10 +49,14 @@ def read_sites(path: Path, locator: Locator) -> list[tuple[str, Site]]:
         others = table.others()
         places = _places(table, way, others, locator)
         name_role = next((role for role in ("name", "id") if role in table), None)
-        used = {*way, name_role, "level", *"z" * (way == ("x", "y"))}
+        used = {*way, name_role, "level", "demand", *"z" * (way == ("x", "y"))}
         if unused := [role for role in _COLUMNS if role in table and role not in used]:
             others |= {table.heading(role): table.values(role) for role in unused}
             note("ignored", [table.heading(role) for role in unused])
+        demands = [1.0] * len(table)
+        if "demand" in table:
+            others[table.heading("demand")] = cells = table.values("demand")
+            demands = site_demands(table.heading("demand"), cells.tolist() if isinstance(cells, np.ndarray) else cells)
     names = table.texts(name_role, blank="") if name_role else [""] * len(table)
     levels = table.numbers("level", blank=1).tolist() if "level" in table else [1] * len(table)
     columns = {
@@ -61,12 +69,44 @@ def read_sites(path: Path, locator: Locator) -> list[tuple[str, Site]]:
             Site(
                 name=names[row] or None,
                 level=levels[row],
+                demand=demands[row],
                 attributes={heading: _plain(values[row]) for heading, values in columns.items()},
                 **places[row],
             ),
         )
         for row in range(len(table))
     ]
+
+
+def site_demands(heading: str, cells: Sequence[Any]) -> list[float]:
+    """Read the demands of sites from a column.
+
+    Parameters
+    ----------
+    heading : str
+        The column's, for a warning.
+    cells : sequence
+        Numbers, text or None.
+
+    Returns
+    -------
+    list of float
+        1 for a blank. If any cell is not a number from 0, all are 1, with a warning.
+    """
+    demands = []
+    for cell in cells:
+        try:
+            demands.append(1.0 if cell in (None, "") else float(cell))
+        except (TypeError, ValueError):
+            demands.append(math.nan)
+        if not 0 <= demands[-1] < math.inf:
+            note(
+                "demand",
+                f"the column {heading!r} holds {cell!r:.40}, not a number from 0, so every site counts 1",
+                warn=True,
+            )
+            return [1.0] * len(cells)
+    return demands
 
 
 def _places(table: Table, way: tuple[str, ...], others: dict[str, Any], locator: Locator) -> list[dict[str, Any]]:
@@ -78,7 +118,7 @@ def _places(table: Table, way: tuple[str, ...], others: dict[str, Any], locator:
         return _points(table, table.heading("geometry"), table.texts("geometry"))
     if way == ("id",) and locator.network.has_coordinates:
         for heading, cells in others.items():
-            if isinstance(cells[0], str) and _POINT.fullmatch(cells[0]):
+            if isinstance(cells[0], str) and (_POINT.fullmatch(cells[0]) or _OUTLINE.fullmatch(cells[0])):
                 note("columns", {"geometry": heading})
                 return _points(table, heading, others.pop(heading))
         with prefixed(f"{table.path}: "):
@@ -87,11 +127,16 @@ def _places(table: Table, way: tuple[str, ...], others: dict[str, Any], locator:
 
 
 def _points(table: Table, heading: str, cells: list[str]) -> list[dict[str, Any]]:
-    places = []
+    places: list[dict[str, Any]] = []
     for row, cell in enumerate(cells):
+        if (outline := _OUTLINE.fullmatch(cell)) is not None:
+            shape = require("shapely", "Reading outlines").from_wkt(outline[2], on_invalid="ignore")
+            if shape is not None and not shape.is_empty:
+                places.append({"shape": shape, "crs": outline[1] and f"EPSG:{outline[1]}"})
+                continue
         if (point := _POINT.fullmatch(cell)) is None:
             raise InputError(
-                f"{table.place(row)}, column {heading!r}: {cell[:40]!r} is not a point, such as POINT (5 25)"
+                f"{table.place(row)}, column {heading!r}: {cell[:40]!r} is not a shape, such as POINT (5 25)"
             )
         values = tuple(map(float, point[3].split()))[: 2 if (point[2] or "").upper() == "M" else 3]
         places.append({"xy": values, "crs": point[1] and f"EPSG:{point[1]}"})

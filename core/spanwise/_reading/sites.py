@@ -1,12 +1,11 @@
-"""Placing sites, pairs and roots on a network."""
+"""Placing sites and roots on a network."""
 
 from __future__ import annotations
 
 import math
 import os
-import unicodedata
+import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,125 +13,132 @@ from typing import Any
 import attrs
 import numpy as np
 
-from spanwise._model.problem import Pairs
+from spanwise._model.problem import Problem
 from spanwise._model.sites import Site, Terminal
-from spanwise._networks.network import Network
+from spanwise._networks.streets import arrivals_of
 from spanwise._plugins.registry import Registry
-from spanwise._reading.locating import Locator
-from spanwise._reading.pair_tables import read_pairs
+from spanwise._reading.locating import Locator, Spot
+from spanwise._reading.pairs import named_vertex, site_or_vertex, vertices_by_site_name
+from spanwise._reading.pieces import note_left_out
 from spanwise._reading.reading import read_site_file
-from spanwise._reading.written import Written
-from spanwise._support.arrays import frozen
-from spanwise._support.errors import InputError, prefixed
+from spanwise._reading.snapping import snapped
+from spanwise._support.errors import InputError, message_of, prefixed
+
+_POINT = re.compile(r"\s*([-+]?\d+\.?\d*)\s*,\s*([-+]?\d+\.?\d*)\s*")
 
 
-def place_sites(
-    network: Network, given: Any, snap: float | None, crs: str | None, layer: str | None, registry: Registry | None
-) -> tuple[tuple[Terminal, ...], tuple[Path, ...]]:
-    """The sites as terminals, and the files that they were read from. ``crs`` is that of any ``xy`` without one."""
-    if isinstance(given, str | os.PathLike):
-        given = [Path(given)]
-    elif isinstance(given, Mapping):
-        given = [Site(vertex, level=level) for vertex, level in given.items()]
-    elif not isinstance(given, Iterable):
-        raise InputError(f"terminals must be a list of vertices or a table's path, not {given!r:.60}")
-    items = given.tolist() if isinstance(given, np.ndarray) else list(given)
-    locator, terminals = Locator(network, snap), []
-    for item in items:
-        is_file = isinstance(item, os.PathLike)
-        found = (
-            read_site_file(Path(item), {"layer": layer, "sites_crs": crs}, registry, locator)
-            if is_file
+@attrs.frozen(kw_only=True)
+class Placing:
+    """The options of `as_problem` that say how sites are placed."""
+
+    snap: float | None
+    snap_to: str | None
+    crs: str | None
+    layer: str | None
+    leave_out: bool
+    registry: Registry | None
+
+    def __attrs_post_init__(self) -> None:
+        if self.snap_to not in (None, "line", "vertex"):
+            raise InputError(f"`snap_to` must be line or vertex, not {self.snap_to!r}")
+
+
+def with_terminals(problem: Problem, given: Any, placing: Placing) -> tuple[Problem, frozenset[str]]:
+    """The problem with these sites in place of its own, and the names of any that were left out."""
+    items, locator = _listed(given), Locator(problem.network, placing.snap)
+    choices = {"layer": placing.layer, "sites_crs": placing.crs}
+    entries = [
+        entry
+        for item in items
+        for entry in (
+            read_site_file(Path(item), choices, placing.registry, locator)
+            if isinstance(item, os.PathLike)
             else [("", item if isinstance(item, Site) else Site(item))]
         )
-        terminals += [
-            _place(locator, attrs.evolve(site, crs=site.crs or crs) if crs else site, where) for where, site in found
-        ]
-    return tuple(terminals), tuple(Path(item) for item in items if isinstance(item, os.PathLike))
+    ]
+    sites = [attrs.evolve(site, crs=placing.crs) if placing.crs and not site.crs else site for _, site in entries]
+    spots: dict[int, Spot | InputError] = {}
+    for index, site in enumerate(sites):
+        with prefixed(_about(entries[index][0], site)):
+            _check(site)
+            if not _is_by_place(site):
+                spots[index] = Spot(named_vertex(problem.network, site.vertex), 0.0, None)
+    by_place = [index for index in range(len(sites)) if index not in spots]
+    settled = [spot.vertex for spot in spots.values() if isinstance(spot, Spot)]
+    network, found = snapped(locator, [sites[index] for index in by_place], settled, placing.snap_to)
+    spots |= dict(zip(by_place, found, strict=True))
+    terminals, left_out, arrivals = [], dict[str, str](), arrivals_of(network)
+    for index, site in enumerate(sites):
+        if isinstance(spot := spots[index], InputError):
+            if not placing.leave_out or len(left_out) == len(sites) - 1:
+                raise InputError(_about(entries[index][0], site) + message_of(spot))
+            left_out[site.name or f"site {index + 1}"] = str(spot)
+            continue
+        name = site.name or str(network.vertex_names(np.array([spot.vertex]))[0])
+        terminals.append(
+            Terminal(
+                spot.vertex,
+                name,
+                int(site.level),
+                spot.moved,
+                place=spot.place,
+                demand=float(site.demand),
+                arrival=arrivals.get(spot.vertex),
+                attributes=site.attributes,
+            )
+        )
+    note_left_out("sites", left_out)
+    files = problem.files + tuple(Path(item) for item in items if isinstance(item, os.PathLike))
+    return attrs.evolve(problem, network=network, sites=tuple(terminals), pairs=None, files=files), frozenset(left_out)
 
 
-def place_pairs(network: Network, sites: tuple[Terminal, ...], given: Any) -> tuple[tuple[Terminal, ...], Pairs]:
-    """The sites, with any end of a pair that was not among them, and the pairs."""
-    if isinstance(given, str | os.PathLike):
-        rows = read_pairs(Path(given))
-    else:
-        listed = given.tolist() if isinstance(given, np.ndarray) else given
-        rows = [(f"pair {index}: ", tuple(row)) for index, row in enumerate(listed)]
-    all_sites, by_name = list(sites), _vertices_by_site_name(sites)
-    position = {vertex: index for index, vertex in enumerate(dict.fromkeys(site.vertex for site in sites))}
-    table = []
-    for where, row in rows:
-        with prefixed(where):
-            weight, stretch = _weight_and_stretch(row)
-            ends = [_site_or_vertex(network, by_name, end) for end in row[:2]]
-        for vertex in ends:
-            if vertex not in position:
-                position[vertex] = len(position)
-                all_sites.append(Terminal(vertex, _own_name(network, vertex)))
-        table.append((position[ends[0]], position[ends[1]], weight, stretch))
-    origins, destinations, weights, stretches = np.array(table, np.float64).reshape(-1, 4).T
-    pairs = Pairs(frozen(origins, np.int64), frozen(destinations, np.int64), frozen(weights), frozen(stretches))
-    return tuple(all_sites), pairs
-
-
-def place_root(network: Network, sites: tuple[Terminal, ...], given: Any) -> int:
-    """The vertex that a root names: a site's name, a vertex's, or a `Site`."""
+def with_root(problem: Problem, given: Any, placing: Placing) -> Problem:
+    """``given`` is a site's name, a vertex's, a `Site`, or the text ``x,y`` or ``lon,lat``."""
+    network = problem.network
     with prefixed("the root: "):
-        if isinstance(given, Site):
-            return _place(Locator(network), given, "").vertex
-        return _site_or_vertex(network, _vertices_by_site_name(sites), given)
+        if not isinstance(given, Site):
+            try:
+                return attrs.evolve(
+                    problem, root=site_or_vertex(network, vertices_by_site_name(problem.sites or ()), given)
+                )
+            except InputError:
+                if not (isinstance(given, str) and (point := _POINT.fullmatch(given)) and network.has_coordinates):
+                    raise
+            place = (float(point[1]), float(point[2]))
+            is_degrees = not placing.crs and Locator(network).roles_that_fit(np.array([place])) == ("lon", "lat")
+            given = Site(lon_lat=place) if is_degrees else Site(xy=place, crs=placing.crs)
+        if not _is_by_place(given):
+            return attrs.evolve(problem, root=named_vertex(network, given.vertex))
+        settled = [site.vertex for site in problem.sites or ()]
+        snap_to = placing.snap_to if problem.sites is not None or placing.snap_to else "vertex"
+        network, (spot,) = snapped(Locator(network, placing.snap), [given], settled, snap_to)
+        if isinstance(spot, InputError):
+            raise spot
+        return attrs.evolve(problem, network=network, root=spot.vertex)
 
 
-def _place(locator: Locator, site: Site, where: str) -> Terminal:
-    network, point, moved = locator.network, site.lon_lat if site.xy is None else site.xy, 0.0
+def _listed(given: Any) -> list[Any]:
+    if isinstance(given, str | os.PathLike):
+        return [Path(given)]
+    if isinstance(given, Mapping):
+        return [Site(vertex, level=level) for vertex, level in given.items()]
+    if not isinstance(given, Iterable):
+        raise InputError(f"terminals must be a list of vertices or a table's path, not {given!r:.60}")
+    return given.tolist() if isinstance(given, np.ndarray) else list(given)
+
+
+def _is_by_place(site: Site) -> bool:
+    return site.xy is not None or site.lon_lat is not None or site.shape is not None
+
+
+def _about(where: str, site: Site) -> str:
+    point = site.lon_lat if site.xy is None else site.xy
     label = site.name or (None if point is None else ", ".join(f"{value:.10g}" for value in point))
-    with prefixed(f"{where}site {label!r}: " if label else where):
-        if not (isinstance(site.level, Real) and 1 <= site.level < 2**31 and site.level % 1 == 0):
-            raise InputError(f"a level is a whole number from 1, not {site.level!r}")
-        if point is None:
-            vertex, place = named_vertex(network, site.vertex), None
-        else:
-            vertex, moved, place = locator.locate(site)
-    name = site.name or _own_name(network, vertex)
-    return Terminal(vertex, name, int(site.level), moved, place=place, attributes=site.attributes)
+    return f"{where}site {label!r}: " if label else where
 
 
-def named_vertex(network: Network, name: Any) -> int:
-    """Text from a file or a command line also finds the vertex named by the number it spells."""
-    if not isinstance(name, Written):
-        return network.vertex(int(name) if type(name).__name__ == "Vertex" else name)
-    text, number = str(name), name.as_integer()
-    spellings = dict.fromkeys([text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD"))])
-    for spelling in spellings:
-        with suppress(InputError):
-            return network.vertex(spelling)
-    return network.vertex(text if number is None else number)
-
-
-def _vertices_by_site_name(sites: tuple[Terminal, ...]) -> dict[str, set[int]]:
-    by_name: dict[str, set[int]] = {}
-    for site in sites:
-        by_name.setdefault(unicodedata.normalize("NFC", site.name), set()).add(site.vertex)
-    return by_name
-
-
-def _site_or_vertex(network: Network, by_name: dict[str, set[int]], name: Any) -> int:
-    vertices = by_name.get(unicodedata.normalize("NFC", name), set()) if isinstance(name, str) else set()
-    if len(vertices) > 1:
-        raise InputError(f"{len(vertices)} sites are called {str(name)!r}: give each its own name")
-    return next(iter(vertices)) if vertices else named_vertex(network, name)
-
-
-def _weight_and_stretch(row: tuple[Any, ...]) -> tuple[float, float]:
-    if not 2 <= len(row) <= 4:
-        raise InputError(f"expected (origin, destination[, weight[, stretch]]), not {row!r:.60}")
-    weight, stretch = (*row[2:], None, None)[:2]
-    if weight is not None and not (isinstance(weight, Real) and 0 <= float(weight) < math.inf):
-        raise InputError(f"a pair's weight must be finite and at least 0, not {weight!r}")
-    if stretch is not None and not (isinstance(stretch, Real) and 1 <= float(stretch) < math.inf):
-        raise InputError(f"a pair's stretch must be finite and at least 1, not {stretch!r}")
-    return 1.0 if weight is None else float(weight), math.nan if stretch is None else float(stretch)
-
-
-def _own_name(network: Network, vertex: int) -> str:
-    return str(network.vertex_names(np.array([vertex]))[0])
+def _check(site: Site) -> None:
+    if not (isinstance(site.level, Real) and 1 <= site.level < 2**31 and site.level % 1 == 0):
+        raise InputError(f"a level is a whole number from 1, not {site.level!r}")
+    if not (isinstance(site.demand, Real) and 0 <= float(site.demand) < math.inf):
+        raise InputError(f"a demand must be finite and at least 0, not {site.demand!r}")

@@ -12,6 +12,7 @@ _EXTRAS = {
     "geopandas": "geo",
     "shapely": "geo",
     "openpyxl": "geo",
+    "osmium": "osm",
     "matplotlib": "plot",
     "distributed": "dask",
 }

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from spanwise import EdgeList, InputError, Site, ground_lengths, is_geographic, measure_for, note, option
-from spanwise.tables import SITE_COLUMNS, match_columns
+from spanwise.tables import SITE_COLUMNS, match_columns, site_demands
 from spanwise_plugins.formats.graphs.attributed import as_floats
 from spanwise_plugins.formats.layers import opening
 from spanwise_plugins.formats.layers.shapes import Layer, Shapes
@@ -124,12 +124,14 @@ class PointLayerReader:
             levels = [1] * layer.feature_count
         else:
             others.pop(chosen.get("level", ""), None)
+        demands = site_demands(chosen.get("demand", ""), others.get(chosen.get("demand", ""), blank))
         return [
             Site(
                 xy=tuple(point),
                 crs=crs,
                 name=None if names[at] is None else str(names[at]),
                 level=levels[at],
+                demand=demands[at],
                 attributes={heading: values[at] for heading, values in others.items()},
             )
             for point, at in zip(layer.shapes.points[:, :2].tolist(), layer.shapes.feature.tolist(), strict=True)
