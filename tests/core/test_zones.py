@@ -47,6 +47,8 @@ def test_the_check_rejects_a_route_through_a_zone():
     network = spanwise.EdgeList([0, 1, 0], [1, 2, 2], [1, 1, 5], directed=True)
     problem = spanwise.as_problem(network.with_zones([1]), pairs=[(0, 2)])
     check = Stretch(stretch=1.0)
-    through, around = (spanwise.Result(problem, np.array(edges), "by hand") for edges in ([0, 1], [2]))
+    through, around = (
+        spanwise.Result(problem=problem, edges=np.array(edges), method="mine") for edges in ([0, 1], [2])
+    )
     assert not check.evaluate(through, spanwise.Context()).passed
     assert check.evaluate(around, spanwise.Context()).passed
