@@ -47,11 +47,14 @@ def with_terminals(problem: Problem, given: Any, placing: Placing) -> tuple[Prob
     """The problem with these sites in place of its own, and the names of any that were left out."""
     items, locator = _listed(given), Locator(problem.network, placing.snap)
     choices = {"layer": placing.layer, "sites_crs": placing.crs}
+    own_file = [file.resolve() for file in problem.files[:1] if problem.network.snap_to == "line"]
     entries = [
         entry
         for item in items
         for entry in (
-            read_site_file(Path(item), choices, placing.registry, locator)
+            read_site_file(
+                Path(item), choices | {"holds_network": Path(item).resolve() in own_file}, placing.registry, locator
+            )
             if isinstance(item, os.PathLike)
             else [("", item if isinstance(item, Site) else Site(item))]
         )

@@ -9,7 +9,8 @@ from spanwise_plugins.formats.graphs.matrix_market import MatrixMarketReader
 from spanwise_plugins.formats.graphs.points import PointTableReader, SwcReader, SwcWriter
 from spanwise_plugins.formats.graphs.stp import StpReader
 from spanwise_plugins.formats.layers.geojson import GeoJsonWriter
-from spanwise_plugins.formats.layers.readers import LineLayerReader, PointLayerReader
+from spanwise_plugins.formats.layers.readers import LineLayerReader
+from spanwise_plugins.formats.layers.sites import PointLayerReader
 from spanwise_plugins.formats.layers.writers import GeoPackageWriter, ShapefileWriter
 from spanwise_plugins.formats.link_table import CsvWriter
 from spanwise_plugins.formats.page import PageWriter

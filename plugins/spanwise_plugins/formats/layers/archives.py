@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from spanwise import InputError, note, require_memory
-from spanwise_plugins.formats.layers.shapes import choose_layer
+from spanwise_plugins.formats.layers.shapes import Kinds, choose_layer
 
 ZIP = b"PK\x03\x04"
 _LAYERS = (".shp", ".gpkg", ".geojson", ".kml", ".gpx")
@@ -30,14 +30,14 @@ def recognises(head: bytes) -> bool:
 
 
 @contextmanager
-def unpacked(path: Path, kind: str, layer: str | None, option: str) -> Iterator[tuple[Path, str | None]]:
+def unpacked(path: Path, kinds_wanted: Kinds, layer: str | None, option: str) -> Iterator[tuple[Path, str | None]]:
     """The chosen member as a file of its own, and the layer that is still to be chosen inside it."""
     with tempfile.TemporaryDirectory(prefix="spanwise-") as folder:
         try:
             with zipfile.ZipFile(path) as archive:
                 members = {PurePosixPath(info.filename.replace("\\", "/")): info for info in archive.infolist()}
                 members = {name: info for name, info in members.items() if not info.is_dir() and not _is_litter(name)}
-                chosen, layer = _choose(archive, members, kind, layer, option)
+                chosen, layer = _choose(archive, members, kinds_wanted, layer, option)
                 endings = _OF_A_SHAPEFILE if chosen.suffix.lower() == ".shp" else (chosen.suffix.lower(),)
                 # No folder of the archive's is made, so nothing can land outside this one.
                 stem = re.sub(r"[^\w .-]", "_", chosen.stem)[:60]
@@ -61,7 +61,11 @@ def _is_litter(name: PurePosixPath) -> bool:
 
 
 def _choose(
-    archive: zipfile.ZipFile, members: dict[PurePosixPath, zipfile.ZipInfo], kind: str, layer: str | None, option: str
+    archive: zipfile.ZipFile,
+    members: dict[PurePosixPath, zipfile.ZipInfo],
+    kinds_wanted: Kinds,
+    layer: str | None,
+    option: str,
 ) -> tuple[PurePosixPath, str | None]:
     files = [name for name in members if name.suffix.lower() in _LAYERS]
     if not files:
@@ -74,7 +78,7 @@ def _choose(
     else:
         asked = next((label for label, name in by_label.items() if layer in (str(name), name.name)), layer)
         kinds = {label: _kind(archive, members[name]) for label, name in by_label.items()}
-        chosen, layer = by_label[choose_layer(kinds, kind, asked, option)], None
+        chosen, layer = by_label[choose_layer(kinds, kinds_wanted, asked, option)], None
     note("member", str(chosen))
     if others := [label for label, name in by_label.items() if name != chosen]:
         note("other layers", others)

@@ -12,16 +12,16 @@ from pathlib import Path
 from typing import Any
 
 from spanwise import InputError, note, require, require_memory
-from spanwise_plugins.formats.layers.shapes import Layer, choose_layer, from_shapely
+from spanwise_plugins.formats.layers.shapes import Kinds, Layer, choose_layer, from_shapely
 
 GEOPACKAGE, SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
 _DEFAULT_LANGUAGES = (0, 0x57)  # What a .dbf's header has when its writer did not say, or always says "ANSI".
 
 
-def read_geopackage(path: Path, kind: str, layer: str | None, option: str) -> Layer:
+def read_geopackage(path: Path, wanted: Kinds, layer: str | None, option: str) -> Layer:
     with _gdal(path) as pyogrio:
         kinds = {name: own for name, own in pyogrio.list_layers(path.resolve()) if own}
-        name = choose_layer(kinds, kind, layer, option)
+        name = choose_layer(kinds, wanted, layer, option)
         note("layer", name)
         if others := [other for other in kinds if other != name]:
             note("other layers", others)
@@ -31,13 +31,13 @@ def read_geopackage(path: Path, kind: str, layer: str | None, option: str) -> La
     return found._replace(crs_is_assumed="Undefined geographic SRS" in found.crs)
 
 
-def read_shapefile(path: Path, kind: str, layer: str | None, option: str) -> Layer:
+def read_shapefile(path: Path, wanted: Kinds, layer: str | None, option: str) -> Layer:
     with path.open("rb") as file:
         if 2 * int.from_bytes(file.read(28)[24:], "big") > path.stat().st_size:
             raise InputError("the Shapefile is cut short")
     if path.suffix.lower() != ".shp":
         raise InputError(f"this is a part of a Shapefile: name {path.with_suffix('.shp').name} instead")
-    choose_layer({path.resolve().stem: kind}, kind, layer, option)
+    choose_layer({path.resolve().stem: wanted[0]}, wanted, layer, option)
     index, table, system, code_page = (_beside(path, ending) for ending in (".shx", ".dbf", ".prj", ".cpg"))
     if index is None:
         raise InputError(f"{path.stem}.shx is missing: a Shapefile needs its .shx, .dbf and .prj beside it")
@@ -69,9 +69,9 @@ def _read(path: Path, **options: Any) -> Layer:
     import pyogrio.raw
     import shapely
 
-    meta, _, encoded, values = pyogrio.raw.read(path.resolve(), datetime_as_string=True, **options)
-    shapes = from_shapely(shapely.from_wkb(encoded, on_invalid="ignore"))
-    return Layer(shapes, len(encoded), dict(zip(meta["fields"], values, strict=True)), meta["crs"])
+    meta, ids, encoded, values = pyogrio.raw.read(path.resolve(), datetime_as_string=True, return_fids=True, **options)
+    geometries, fields = shapely.from_wkb(encoded, on_invalid="ignore"), dict(zip(meta["fields"], values, strict=True))
+    return Layer(from_shapely(geometries), len(encoded), fields, meta["crs"], geometries=geometries, ids=ids.tolist())
 
 
 def _beside(path: Path, ending: str) -> Path | None:

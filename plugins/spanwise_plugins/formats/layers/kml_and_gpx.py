@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from spanwise import InputError, note
-from spanwise_plugins.formats.layers.shapes import Layer, as_fields, choose_layer, from_mappings
+from spanwise_plugins.formats.layers.shapes import Kinds, Layer, as_fields, choose_layer, from_mappings
 from spanwise_plugins.formats.seams import LON_LAT
 
 _ROOT = re.compile(r"<(\w+:)?(kml|gpx)[\s>]")
@@ -30,7 +30,7 @@ def recognises(head: bytes) -> bool:
     return text.startswith("<") and "<graphml" not in text and _ROOT.search(text) is not None
 
 
-def read(content: bytes, kind: str, layer: str | None, option: str) -> Layer:
+def read(content: bytes, wanted: Kinds, layer: str | None, option: str) -> Layer:
     """All the features, unless a folder of a KML file or one of GPX's three layers is named."""
     root = _parse(content)
     features = list(_gpx(root) if root.tag == "gpx" else _kml(root))
@@ -39,13 +39,22 @@ def read(content: bytes, kind: str, layer: str | None, option: str) -> Layer:
         for feature in features:
             for name in feature.layers:
                 kinds.setdefault(name, set()).update(own for own, _ in feature.parts)
-        note("layer", choose_layer({name: ", ".join(sorted(own)) for name, own in kinds.items()}, kind, layer, option))
+        note(
+            "layer", choose_layer({name: ", ".join(sorted(own)) for name, own in kinds.items()}, wanted, layer, option)
+        )
         features = [feature for feature in features if layer in feature.layers]
     geometries = [
         {"type": "GeometryCollection", "geometries": [{"type": own, "coordinates": at} for own, at in feature.parts]}
         for feature in features
     ]
-    return Layer(from_mappings(geometries), len(features), as_fields([each.fields for each in features]), LON_LAT)
+    return Layer(
+        from_mappings(geometries),
+        len(features),
+        as_fields([each.fields for each in features]),
+        LON_LAT,
+        geometries=geometries,
+        is_merged=layer is None,
+    )
 
 
 def _parse(content: bytes) -> Element:

@@ -1,16 +1,15 @@
-"""GIS layers: lines as a network, and points as sites."""
+"""GIS layers of lines as networks."""
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Site, ground_lengths, is_geographic, measure_for, note, option
-from spanwise.tables import SITE_COLUMNS, match_columns, site_demands
+from spanwise import EdgeList, InputError, ground_lengths, measure_for, note, option
+from spanwise.tables import match_columns
 from spanwise_plugins.formats.graphs.attributed import as_floats
 from spanwise_plugins.formats.layers import opening
 from spanwise_plugins.formats.layers.shapes import Layer, Shapes
@@ -25,7 +24,6 @@ from spanwise_plugins.formats.options import (
 from spanwise_plugins.formats.seams import are_degrees, world_width
 
 _SAME_PLACE = 1e-9  # Of the layer's width: ends this near differ only by rounding.
-_ASSUMED = "none is named, so longitude and latitude"
 
 
 @attrs.frozen
@@ -45,7 +43,7 @@ class LineLayerReader:
     recognises = staticmethod(opening.is_layer)
 
     def read(self, path: Path) -> EdgeList:
-        layer = opening.read_layer(path, "LineString", self.layer, "layer")
+        layer = opening.read_layer(path, ("LineString",), self.layer, "layer")
         shapes, feature, crs = layer.shapes, layer.shapes.feature, self._crs(layer)
         if np.abs(shapes.points[:, :2]).max() > 1e100:
             raise InputError("its coordinates are too large to be a map's")
@@ -66,6 +64,7 @@ class LineLayerReader:
             weights,
             directed=bool(self.directed),
             edge_names=feature,
+            snap_to="line",
             coordinates=places,
             crs=crs,
             lengths=None if self.unweighted or heading else measure,
@@ -80,7 +79,7 @@ class LineLayerReader:
             raise InputError(f"it only links to its CRS ({layer.crs_link}), which is not fetched: name it with `crs=`")
         if layer.crs_is_assumed and self.lengths == "map" and not are_degrees(layer.shapes.points):
             return None
-        _note_crs(layer)
+        opening.note_crs(layer)
         return layer.crs
 
     def _weight_field(self, layer: Layer) -> str | None:
@@ -98,94 +97,6 @@ class LineLayerReader:
             advice = f"lines weigh their length, not their field {unused!r}: to use that, add `weight={unused!r}`"
             note("weights", advice, warn=unused.casefold() == "cost")
         return None
-
-
-@attrs.frozen
-class PointLayerReader:
-    """Points in a GIS layer, with optional fields name and level."""
-
-    name: ClassVar[str] = "point-layer"
-    extensions: ClassVar[tuple[str, ...]] = opening.EXTENSIONS
-
-    layer: str | None = None
-    sites_crs: str | None = None
-
-    recognises = staticmethod(opening.is_layer)
-
-    def read_sites(self, path: Path) -> list[Site]:
-        layer = opening.read_layer(path, "Point", self.layer, "sites_layer")
-        crs, chosen = _crs_of_sites(layer, self.sites_crs), match_columns(list(layer.fields), SITE_COLUMNS)
-        others = {heading: _plain(values) for heading, values in layer.fields.items()}
-        blank = [None] * layer.feature_count
-        names = others.pop(chosen.get("name") or chosen.get("id", ""), blank)
-        levels = [_level(value) for value in others.get(chosen.get("level", ""), blank)]
-        if chosen.get("level", "").casefold() == "tier" and any(isinstance(level, str) for level in levels):
-            note("levels", f"the field {chosen['level']!r} is not all numbers, so it gives no levels", warn=True)
-            levels = [1] * layer.feature_count
-        else:
-            others.pop(chosen.get("level", ""), None)
-        demands = site_demands(chosen.get("demand", ""), others.get(chosen.get("demand", ""), blank))
-        return [
-            Site(
-                xy=tuple(point),
-                crs=crs,
-                name=None if names[at] is None else str(names[at]),
-                level=levels[at],
-                demand=demands[at],
-                attributes={heading: values[at] for heading, values in others.items()},
-            )
-            for point, at in zip(layer.shapes.points[:, :2].tolist(), layer.shapes.feature.tolist(), strict=True)
-        ]
-
-
-def _note_crs(layer: Layer) -> None:
-    if layer.crs is not None:
-        note("crs", _ASSUMED if layer.crs_is_assumed else layer.crs.split('"')[1] if '"' in layer.crs else layer.crs)
-
-
-def _crs_of_sites(layer: Layer, asked: str | None) -> str | None:
-    """None leaves it to the user's choice, or else to the network."""
-    points = layer.shapes.points
-    if layer.crs_link and not asked:
-        raise InputError(
-            f"it only links to its CRS ({layer.crs_link}), which is not fetched: name it with `sites_crs=`"
-        )
-    if layer.crs is None:
-        doubt = "it has no CRS"
-    elif layer.crs_is_assumed and not are_degrees(points):
-        swapped = ", unless latitude comes first" * are_degrees(points[:, 1::-1])
-        doubt = f"it names no CRS, and its coordinates are not degrees{swapped}"
-    elif is_geographic(layer.crs) and (np.abs(points[:, :2]).max(axis=1) > 540).all():
-        doubt = "its CRS is in degrees, but its coordinates are not"
-    else:
-        _note_crs(layer)
-        return layer.crs
-    taken = f"{asked}, as asked" if asked else "the network's unless `sites_crs=` names another"
-    note("crs", f"{doubt}, so its sites are taken to be in {taken}", warn=not asked)
-    return None
-
-
-def _plain(column: Any) -> list[Any]:
-    """A field as numbers, text and None. GDAL gives whole numbers as floats if one is missing."""
-    if isinstance(column, np.ndarray) and column.dtype.kind == "f":
-        known = column[~np.isnan(column)]
-        is_whole = len(known) < len(column) and (np.abs(known) < 2**53).all() and not (known % 1).any()
-        return [None if value != value else int(value) if is_whole else value for value in column.tolist()]
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, list | dict):
-            return json.dumps(value, ensure_ascii=False)
-        if value is None or isinstance(value, str | int | float):
-            return value if value == value else None
-        return value.hex() if isinstance(value, bytes) else str(value)
-
-    return list(map(plain, column.tolist() if isinstance(column, np.ndarray) else column))
-
-
-def _level(value: Any) -> Any:
-    """What is no number stays as it is, for core to refuse by name."""
-    number = 1.0 if value in (None, "") else float(as_floats([value])[0])
-    return value if np.isnan(number) else number
 
 
 def _lengths(shapes: Shapes, crs: str | None, measure: Literal["ground", "map"]) -> np.ndarray:
