@@ -13,6 +13,8 @@ from spanwise_plugins.formats.layers.readers import LineLayerReader
 from spanwise_plugins.formats.layers.sites import PointLayerReader
 from spanwise_plugins.formats.layers.writers import GeoPackageWriter, ShapefileWriter
 from spanwise_plugins.formats.link_table import CsvWriter
+from spanwise_plugins.formats.osm.buildings import OsmBuildingReader
+from spanwise_plugins.formats.osm.streets import OsmReader
 from spanwise_plugins.formats.page import PageWriter
 from spanwise_plugins.formats.pictures.map_image import MapWriter
 from spanwise_plugins.formats.rasters.readers import RASTER_READERS
@@ -24,14 +26,14 @@ from spanwise_plugins.formats.simccs.sites import SimccsSiteReader
 @hookimpl
 def spanwise_readers() -> list[type[Reader]]:
     return [
-        *RASTER_READERS, SimccsReader, CandidateReader, PointTableReader, SwcReader,
+        *RASTER_READERS, SimccsReader, CandidateReader, PointTableReader, SwcReader, OsmReader,
         EdgeTableReader, DimacsReader, StpReader, MatrixMarketReader, GraphmlReader, GtReader, LineLayerReader,
     ]  # fmt: skip
 
 
 @hookimpl
 def spanwise_site_readers() -> list[type[SiteReader]]:
-    return [PointLayerReader, SimccsSiteReader]
+    return [PointLayerReader, SimccsSiteReader, OsmBuildingReader]
 
 
 @hookimpl

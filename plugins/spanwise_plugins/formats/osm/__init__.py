@@ -1,0 +1,1 @@
+"""OpenStreetMap files: their streets as a network, and their buildings as sites."""
