@@ -103,7 +103,7 @@ def _buildings(source: extract.Extract) -> list[_Building]:
 
 
 def _tags(building: Any) -> Tags:
-    return {key: value for key, value in building.tags if key in _KEYS or key == _FLATS}
+    return {key: value for key, value in extract.tags_of(building).items() if key in _KEYS or key == _FLATS}
 
 
 def _line(source: extract.Extract, way: Any) -> bytes | None:

@@ -8,6 +8,7 @@ import mmap
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,11 @@ _NOWHERE = (math.nan, math.nan)
 
 def recognises(head: bytes) -> bool:
     return bool(_PBF.match(head) or _XML.match(head))
+
+
+def tags_of(each: Any) -> dict[str, str]:
+    """Stops short of the C++ exception that ends osmium's iterator, which takes longer than all the tags."""
+    return dict(islice(each.tags, len(each.tags)))
 
 
 class Extract:

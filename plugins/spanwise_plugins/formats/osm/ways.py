@@ -11,7 +11,7 @@ import numpy as np
 
 from spanwise import InputError, note
 from spanwise_plugins.formats.osm import profiles, speeds
-from spanwise_plugins.formats.osm.extract import Extract
+from spanwise_plugins.formats.osm.extract import Extract, tags_of
 from spanwise_plugins.formats.osm.profiles import Profile, Tags
 
 _RULE_KEYS = profiles.KEYS | speeds.KEYS
@@ -34,13 +34,13 @@ class Ways(NamedTuple):
 
 def read_ways(extract: Extract, profile: Profile, directed: bool, without: Sequence[tuple[str, str]]) -> Ways:
     """``without`` has the keys and values of ways to leave out, where no value stands for any but "no"."""
-    barriers = [node.id for node in extract.nodes("barrier") if profile.is_stopped_by(dict(node.tags))]
+    barriers = [node.id for node in extract.nodes("barrier") if profile.is_stopped_by(tags_of(node))]
     verdicts: dict[tuple[tuple[str, str], ...], int | str] = {}  # A kind of way, or why it is left out.
     kept: list[Tags] = []
     rows, nodes, places, cells = array("q"), array("q"), bytearray(), list[str | None]()
     left_out, texts, conditional = Counter[str](), dict[str | None, str | None](), 0
     for way in extract.ways("highway"):
-        tags = dict(way.tags)
+        tags = tags_of(way)
         ruling = tuple([tag for tag in tags.items() if tag[0] in _RULE_KEYS])
         if (verdict := verdicts.get(ruling)) is None:
             verdict = verdicts[ruling] = _why_not(dict(ruling), profile, directed) or len(kept)
