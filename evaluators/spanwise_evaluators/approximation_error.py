@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
 from spanwise import Context, Evaluation, EvaluatorTraits, Problem, Result, option, tolerances
-from spanwise_evaluators.distances import kept_distances, pairs_connected, place_count, terminal_distances
+from spanwise_evaluators.distances import kept_distances, pairs_connected, place_count, ratios, terminal_distances
 
 
 @attrs.frozen
 class ApproximationError:
     """The weighted sum of the pairs' distances over the input's, less 1, and the arcs per terminal (Li et al., 2016).
 
-    An undirected link counts as two arcs.
+    An undirected link counts as two arcs. A small mean can hide a long detour, so the worst pair is named too.
     """
 
     name: ClassVar[str] = "approximation-error"
@@ -55,6 +55,14 @@ class ApproximationError:
             is_close = error < np.inf if self.max_error is None else error <= self.max_error + tolerances.CHECK
             passed = is_close and (self.max_links is None or links <= self.max_links)
         summary = f"{error:.3%} with {links:,} links, {density:.2f} arcs per terminal"
+        figures: dict[str, Any] = {"error": error, "arc_density": density, "links": links}
+        if asked.any():
+            errors = np.maximum(ratios(after[asked], before[asked]) - 1, 0)
+            worst = int(errors.argmax())
+            ends = problem.terminals[np.argwhere(asked)[worst]].tolist()
+            figures |= {"worst_error": float(errors[worst]), "worst_pair": list(map(problem.describe, ends))}
+            if errors[worst] > tolerances.CHECK:
+                summary += f"; worst pair {errors[worst]:.1%} ({' to '.join(figures['worst_pair'])})"
         if passed is False:
             summary += f", where pairs should be connected{self._limits}"
-        return Evaluation(summary, {"error": error, "arc_density": density, "links": links}, passed)
+        return Evaluation(summary, figures, passed)

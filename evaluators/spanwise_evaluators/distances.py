@@ -91,7 +91,9 @@ def views_of(result: Result) -> list[Problem]:
 
 def place_count(problem: Problem) -> int:
     """The terminals, with the two sides of a zone as one."""
-    return len(problem.terminals) if problem.sites is None else len({site.vertex for site in problem.sites})
+    if problem.sites is not None:
+        return len({site.vertex for site in problem.sites})
+    return len(problem.terminals) - (0 if problem.network.arrivals is None else int(problem.network.arrivals.sum()))
 
 
 def pairs_asked(problem: Problem) -> str:

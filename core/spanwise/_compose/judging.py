@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import itertools
 import logging
+import os
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -19,6 +21,7 @@ from spanwise._networks.chains import Chains
 from spanwise._networks.network import Network
 from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
+from spanwise._networks.streets import arrivals_of
 from spanwise._reading.inputs import as_problem
 from spanwise._reading.locating import Locator
 from spanwise._reading.pairs import named_vertex
@@ -33,9 +36,10 @@ logger = logging.getLogger("spanwise")
 def as_result(problem: Problem, links: Any, *, stretch: float | None = None, context: Context | None = None) -> Result:
     """A network made elsewhere, to be measured by `evaluate`.
 
-    A link follows its own route if it has one: a line, or a list of cells. Otherwise its ends are vertices of the
-    problem, by name, and it is the edge between them, or else stands for a route of the weight that it states. Points
-    with the attribute ``parent_row`` are a tree, whose points are found in the problem by position.
+    A link follows its own route if it has one: a line, a list of cells, or names parted by ``;`` in the attribute
+    ``member_nodes``. One that runs through a zone counts as two that end and start there. Otherwise its ends are
+    vertices of the problem, by name, and it is the edge between them, or else stands for a route of the weight that
+    it states. Points with the attribute ``parent_row`` are a tree, whose points are found in the problem by position.
 
     Parameters
     ----------
@@ -61,15 +65,17 @@ def as_result(problem: Problem, links: Any, *, stretch: float | None = None, con
     from spanwise.search import Route, Search
 
     context = context or Context()
-    given = as_problem(links, registry=context.registry)
+    reading: dict[str, Any] = {"own_demand": False} if isinstance(links, str | os.PathLike) else {}
+    given = as_problem(links, registry=context.registry, **reading)
     theirs, tree = given.network, tree_links(given.network, problem.network)
     if isinstance(cloud := problem.network, PointCloud):
         problem = attrs.evolve(problem, network=cloud.expanded() if tree is None else expanded_with(cloud, tree))
     check_reachable(problem, context)
-    network, states_weights = problem.network, tree is None and not _has_routes(theirs)
+    network, members = problem.network, _member_nodes(theirs, problem.network)
+    states_weights = tree is None and members is None and not _has_routes(theirs)
     search, routes, stated = Search(network), [], []
-    all_stops = _stops(theirs, network) if tree is None else tree.tolist()
-    for link, stops in enumerate(context.track(all_stops, "Following each link")):
+    all_stops = (members or _stops(theirs, network)) if tree is None else tree.tolist()
+    for link, stops in context.track(_between_zones(all_stops, network), "Following each link"):
         weight = float(theirs.weights(np.array([link]))[0]) if len(stops) == 2 and states_weights else np.nan
         steps = [_step(search, *ends, weight) for ends in itertools.pairwise(stops) if ends[0] != ends[1]]
         if steps:
@@ -100,6 +106,31 @@ def as_result(problem: Problem, links: Any, *, stretch: float | None = None, con
 
 def _has_routes(links: Network) -> bool:
     return "route" in links.edge_attributes or links.has_shapes
+
+
+def _member_nodes(links: Network, network: Network) -> list[list[int]] | None:
+    """The routes that links name, unless those are on some other network."""
+    with suppress(KeyError, InputError):
+        routes = [str(route).split(";") for route in links.edge_attributes["member_nodes"]]
+        return [[named_vertex(network, Written(name)) for name in route] for route in routes]
+    return None
+
+
+def _between_zones(all_stops: list[list[int]], network: Network) -> list[tuple[int, list[int]]]:
+    """Each link's number and stops. On a network with zones, its parts from one zone to the next."""
+    arrivals = arrivals_of(network) if network.directed else {}
+    if not arrivals:
+        return list(enumerate(all_stops))
+    parts = []
+    for link, stops in enumerate(all_stops):
+        part = stops[:1]
+        for stop in (stop for before, stop in itertools.pairwise(stops) if stop != before):
+            part.append(arrivals.get(stop, stop))
+            if stop in arrivals:
+                parts.append((link, part))
+                part = [stop]
+        parts.append((link, part))
+    return parts
 
 
 def _stops(links: Network, network: Network) -> list[list[int]]:

@@ -14,7 +14,7 @@ from spanwise._plugins.arrangement import Arrangement
 from spanwise._plugins.protocols import Sparsifier
 from spanwise._plugins.traits import Traits
 from spanwise._reading.pieces import main_piece
-from spanwise._support.errors import InputError
+from spanwise._support.errors import InputError, message_of
 from spanwise._support.keys import Key
 
 _FAULT = Key[str | None]("why a site is out of reach", ignores_prices=True)
@@ -28,7 +28,15 @@ def admit(problem: Problem, method: Sparsifier, context: Context) -> None:
         return
     _check_traits(problem, method, context)
     check_reachable(with_all_pairs(problem) if ignores_pairs(method) else problem, context)
-    heed_refusal(method, problem, context)
+    with_zones = ". No route passes through a zone, unless the file is read with `through_zones=True`"
+    try:
+        heed_refusal(method, problem, context)
+    except InputError as error:
+        raise InputError(message_of(error) + with_zones * _has_zones(problem)) from None
+
+
+def _has_zones(problem: Problem) -> bool:
+    return problem.network.directed and problem.network.arrivals is not None
 
 
 def heed_refusal(plugin: Any, *arguments: Any) -> None:
@@ -51,6 +59,11 @@ def _check_traits(problem: Problem, sparsifier: Sparsifier, context: Context) ->
 
 def _mismatch(problem: Problem, traits: Traits) -> str | None:
     network = problem.network
+    if _has_zones(problem) and not traits.directed:
+        return (
+            "works on undirected networks only, which cannot keep routes out of zones: to take every link as two-way "
+            "and let routes pass through zones, read the file with `directed=False`"
+        )
     if network.directed and not traits.directed:
         return "works on undirected networks only, and this one is directed (see `directed=False`)"
     if not network.directed and not traits.undirected:
@@ -95,7 +108,8 @@ def _unreachable(problem: Problem, context: Context) -> str | None:
         from spanwise.search import Search
 
         anchor, leaving = problem.root or 0, [site.vertex for site in problem.sites or () if site.arrival is not None]
-        stranded = terminals[np.isinf(Search(network).run(anchor)[terminals]) & ~np.isin(terminals, leaving)]
+        home = [site.arrival for site in problem.sites or () if site.vertex == anchor and site.arrival is not None]
+        stranded = terminals[np.isinf(Search(network).run(anchor)[terminals]) & ~np.isin(terminals, leaving + home)]
     elif len(terminals):
         labels = network.components()
         if len(np.unique(labels[problem.anchors])) == 1:
@@ -118,7 +132,11 @@ def _cut_off(problem: Problem, stray: int, anchor: int) -> str:
 
 def _way_out(problem: Problem, stray: int, anchor: int) -> str:
     network, labels = problem.network, problem.network.components()
-    if labels[stray] == labels[anchor]:
+    if _has_zones(problem) and not (network.ends(network.edges())[1] == stray).any():
+        cause = "No edge leads to it"
+    elif _has_zones(problem) and not (network.ends(network.edges())[0] == anchor).any():
+        cause = "No edge leaves the origin"
+    elif labels[stray] == labels[anchor]:
         cause = (
             "Only zones or one-way edges join them" if network.arrivals is not None else "Only one-way edges join them"
         )

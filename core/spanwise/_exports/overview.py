@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spanwise._networks.edge_list import EdgeList, sides_joined
 from spanwise._networks.network import Network
 from spanwise._networks.raster import Raster
 from spanwise._support.crs import name_of
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _PIECES = Key[dict[str, int]]("how the network falls apart", ignores_prices=True)
 _MOST_LISTED = 12
+_MOST_FILES_IN_BRIEF = 4
 
 
 def report(problem: Problem) -> dict[str, Any]:
@@ -35,7 +37,7 @@ def report(problem: Problem) -> dict[str, Any]:
             "unit": network.crs and unit_of(network.crs)[0],
             "lengths": network.lengths,
             "directed": network.directed,
-            "zones": 0 if network.arrivals is None else int(network.arrivals.sum()),
+            "zones": _arrival_count(network) * network.directed,
             **problem.remember(_PIECES, lambda: _pieces(problem)),
             "sites": None if problem.sites is None else len(problem.sites),
             "sites_moved": sum(site.moved > 0 for site in problem.sites or ()),
@@ -53,11 +55,13 @@ def in_brief(problem: Problem) -> str:
     parts += [_count(facts["barriers"], "barrier cell")] * bool(facts["barriers"]) + [_count(facts["pieces"], "piece")]
     parts += [_count(facts["zones"], "zone")] * bool(facts["zones"])
     parts += [_count(len(facts["warnings"]), "warning")] * bool(facts["warnings"])
+    files = {file: topics for file, topics in facts["files"].items() if "columns" in topics}
+    if len(files) > _MOST_FILES_IN_BRIEF:  # A format of many tables fixes most of their columns.
+        files = {file: own for file, own in files.items() if {"weight", "demand", "name"} & {*own["columns"]}} or files
     chosen = [
         f"{file or 'input'}: {_columns(topics['columns'])}"
         + f" (not {_text(topics.get('ignored'))})" * ("ignored" in topics)
-        for file, topics in facts["files"].items()
-        if "columns" in topics
+        for file, topics in files.items()
     ]
     return "\n".join(filter(None, [", ".join(filter(None, parts)), "; ".join(chosen)]))
 
@@ -73,7 +77,7 @@ def summary(problem: Problem) -> str:
         sides = " by ".join(for_people(float(side)) for side in (np.hypot(a, d), np.hypot(b, e)))
         rows["grid"] = f"{network.grid.width:,} columns and {network.grid.height:,} rows of {sides}"
     if facts["zones"]:
-        rows["zones"] = f"{facts['zones']:,}, which no route passes through; each counts as two vertices"
+        rows["zones"] = f"{facts['zones']:,}, which no route passes through"
     if isinstance(network, Raster):
         rows["barriers"] = _count(facts["barriers"], "cell")
     if len(weights := network.sample_weights()):
@@ -93,7 +97,15 @@ def summary(problem: Problem) -> str:
         rows[file or "input"] = "\n".join(f"{topic}: {text}" for topic, text in texts.items())
     if warnings := [_warning(note) for note in problem.reading if note.is_warning]:
         rows["warnings"] = "\n".join(warnings)
-    return aligned(f"{network.vertex_count:,} vertices and {network.edge_count:,} edges", rows)
+    return aligned(size_of(network), rows)
+
+
+def size_of(network: Network) -> str:
+    return f"{network.vertex_count - _arrival_count(network):,} vertices and {network.edge_count:,} edges"
+
+
+def _arrival_count(network: Network) -> int:
+    return 0 if network.arrivals is None else int(network.arrivals.sum())
 
 
 def aligned(title: str, rows: dict[str, str]) -> str:
@@ -121,12 +133,18 @@ def _sites(problem: Problem, facts: dict[str, Any]) -> str:
 
 
 def _pieces(problem: Problem) -> dict[str, int]:
-    labels = problem.network.components()
+    network = problem.network
+    if network.arrivals is None:
+        labels = counted = network.components()
+    else:
+        joined, (sources, targets) = sides_joined(network), network.ends(network.edges())
+        labels = EdgeList(sources, joined[targets], vertex_count=network.vertex_count).components()[joined]
+        counted = labels[~network.arrivals]
     sizes = np.bincount(
-        labels[labels >= 0] if isinstance(problem.network, Raster) else np.unique(labels, return_inverse=True)[1]
+        counted[counted >= 0] if isinstance(network, Raster) else np.unique(counted, return_inverse=True)[1]
     )
     return {
-        "barriers": len(labels) - int(sizes.sum()),
+        "barriers": len(counted) - int(sizes.sum()),
         "pieces": int(np.count_nonzero(sizes)),
         "largest_piece": int(sizes.max(initial=0)),
         "pieces_with_sites": len(np.unique(labels[problem.terminals])) if problem.sites else 0,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spanwise._networks.edge_list import EdgeList
+from spanwise._networks.streets import arrivals_of
 from spanwise._support.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ _MOST_SITES = 5000  # Their pairs are more rows than any spreadsheet holds, and 
 
 
 def check_distances(problem: Problem) -> None:
-    count = problem.network.vertex_count if problem.sites is None else len(problem.sites)
+    count = problem._place_count() if problem.sites is None else len(problem.sites)
     if count > _MOST_SITES:
         raise InputError(
             f"a table of distances has a row for each pair of sites, and takes up to {_MOST_SITES:,} sites, not "
@@ -33,7 +34,9 @@ def distance_columns(result: Result) -> dict[str, list[Any]]:
     check_distances(problem)
     terminals = problem.terminals
     if problem.sites is None:
-        sites = [(vertex, vertex, problem.describe(vertex)) for vertex in terminals.tolist()]
+        arrivals = arrivals_of(network) if network.directed else {}
+        places = terminals if network.arrivals is None else terminals[~network.arrivals]
+        sites = [(vertex, arrivals.get(vertex, vertex), problem.describe(vertex)) for vertex in places.tolist()]
     else:
         sites = list(
             dict.fromkeys(
@@ -52,6 +55,8 @@ def distance_columns(result: Result) -> dict[str, list[Any]]:
     shortest, kept = (
         table[rows[origins], columns[destinations]] for table in (problem.distances(), distance_table(linked, places))
     )
+    is_same_place = rows[origins] == rows[destinations]  # Two sites in one zone need no round trip.
+    shortest[is_same_place] = kept[is_same_place] = 0
     with np.errstate(divide="ignore", invalid="ignore"):
         stretch = np.where(kept <= shortest, 1.0, kept / shortest)
     return {

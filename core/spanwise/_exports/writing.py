@@ -161,6 +161,9 @@ def write_together(
                 job(scratch / path.name)
                 # A format may add files of its own, as a Shapefile does.
                 moves |= {made: path.with_name(made.name) for made in sorted(scratch.iterdir())}
+                if path.is_dir():  # Whatever else the folder holds stays.
+                    del moves[scratch / path.name]
+                    moves |= {made: path / made.name for made in sorted((scratch / path.name).iterdir())}
                 old |= {file: scratch / f".old{at}" for at, file in enumerate(sidecars_of(path, registry))}
             check_destinations(list(moves.values()), inputs, registry)
             with ExitStack() as undo:
@@ -184,12 +187,18 @@ def check_destinations(paths: list[Path], inputs: list[Path], registry: Registry
         seen.add(path.resolve())
         if not path.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-        if path.exists() and not path.is_file():
-            raise InputError(f"cannot write {path}: it is not an ordinary file")
+        is_folder = _is_written_as_folder(path, registry or default_registry())
+        if path.exists() and not (path.is_dir() if is_folder else path.is_file()):
+            raise InputError(f"cannot write {path}: it is not {'a folder' if is_folder else 'an ordinary file'}")
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise InputError(f"{path} is an input, and inputs are never written over: choose another name")
     if inputs:
         check_sidecars(paths, inputs, registry or default_registry())
+
+
+def _is_written_as_folder(path: Path, registry: Registry) -> bool:
+    writers = (registry.get("writer", name) for name in registry.names("writer"))
+    return any(getattr(own, "is_folder", False) and path.name.lower().endswith(own.extensions) for own in writers)
 
 
 def can_write(extension: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
@@ -23,6 +24,8 @@ from spanwise._support.spelling import as_keywords
 
 if TYPE_CHECKING:
     from spanwise._context.context import Context
+
+logger = logging.getLogger("spanwise")
 
 Value = TypeVar("Value")
 MOST_TABLE_TERMINALS = 10_000
@@ -119,6 +122,8 @@ class Problem:
             is_share = (shares >= 0) & (shares < np.inf)
             if not (are_indices(edges, self.network.edge_slots) and len(edges) == len(shares) and is_share.all()):
                 raise InputError("prices need edge numbers, each with a share of at least 0")
+        if not self.network.directed and any(site.arrival is not None for site in self.sites or ()):
+            self._join_zones_sides()
 
     @property
     def terminals(self) -> np.ndarray:
@@ -415,6 +420,29 @@ class Problem:
 
         return self.remember(_NAMES, compute)
 
+    def _join_zones_sides(self) -> None:
+        """An undirected network cannot keep routes out of a zone, which therefore becomes one terminal."""
+        warning = "zones are ordinary vertices on an undirected network, so routes may pass through them"
+        logger.warning("%s", warning)
+        sites, pairs = self.sites or (), self.pairs
+        if pairs is not None:
+            place = {vertex: index for index, vertex in enumerate(dict.fromkeys(site.vertex for site in sites))}
+            place |= {site.arrival: place[site.vertex] for site in sites if site.arrival is not None}
+            moved = np.array([place[vertex] for vertex in self.terminals.tolist()], np.int64)
+            pairs = pairs._replace(origins=frozen(moved[pairs.origins]), destinations=frozen(moved[pairs.destinations]))
+        vars(self).update(
+            sites=tuple(site._replace(arrival=None) for site in sites),
+            pairs=pairs,
+            reading=(*self.reading, Note("", "zones", warning, True)),
+            _at_any_prices={},
+        )
+
+    def _place_count(self) -> int:
+        """The terminals, with the two sides of a zone as one."""
+        if self.sites is not None:
+            return len({site.vertex for site in self.sites})
+        return self.network.vertex_count - (0 if self.network.arrivals is None else int(self.network.arrivals.sum()))
+
     def _without_zones_sides(self, table: np.ndarray, blank: float) -> np.ndarray:
         """No trip leaves a zone's arriving side or ends at its leaving side, and none goes from one to the other."""
         if sides := [(site.vertex, site.arrival) for site in self.sites or () if site.arrival is not None]:
@@ -428,7 +456,7 @@ class Problem:
         return [forward] if self.network.directed else [forward, (pairs.destinations, pairs.origins)]
 
     def _check_table_size(self) -> None:
-        count = self.network.vertex_count if self.sites is None else len(self.terminals)
+        count = self._place_count()
         if count > MOST_TABLE_TERMINALS:
             cause = "no terminals were given, so all" if self.sites is None else "all"
             raise InputError(
@@ -436,7 +464,7 @@ class Problem:
                 f"which is limited to {MOST_TABLE_TERMINALS:,}: name fewer sites with `terminals=`, or use a "
                 "method that spans all vertices"
             )
-        require_memory(_MEMORY_PER_PAIR * count**2, f"the table of all pairs of {count:,} terminals")
+        require_memory(_MEMORY_PER_PAIR * len(self.terminals) ** 2, f"the table of all pairs of {count:,} terminals")
 
     def __getstate__(self) -> tuple[dict[str, Any], np.ndarray | None]:
         """Of all that is remembered, only the distances are worth a journey to another process."""
@@ -449,7 +477,7 @@ class Problem:
             self._at_any_prices[_DISTANCES] = frozen(distances)
 
     def __repr__(self) -> str:
-        asked = "all vertices" if self.sites is None else f"{len(self.terminals):,} terminals"
+        asked = "all vertices" if self.sites is None else f"{self._place_count():,} terminals"
         return f"<Problem: {asked} on {self.network!r}>"
 
 

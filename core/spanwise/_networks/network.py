@@ -43,7 +43,7 @@ class Network(abc.ABC):
     has_coordinates : bool
         Whether its vertices have places.
     vertex_attributes, edge_attributes : mapping of ndarray
-        Further columns of the input, by number.
+        Further columns of the input, by number. ``centroid_of`` gives some vertices the name of a zone, for pairs.
     origin : object
         The caller's own graph, if the network was made from one.
     snap_to : {"vertex", "line"}

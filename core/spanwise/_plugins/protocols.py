@@ -194,6 +194,9 @@ class Reader(Protocol):
 
     A reader of many formats has a static method ``insists(path, layer)``, and unless that holds gives way to others.
 
+    With ``read_pairs(path)`` it also reads the files of ``pairs`` that it claims, as three arrays: the names of origins
+    and destinations, and the demands. A field ``own_demand`` is set to False when the user gives pairs.
+
     Attributes
     ----------
     name : str
@@ -289,6 +292,7 @@ class Writer(Protocol):
 
     A format of several files has a static method ``sidecars(path)``, which lists all that may belong to ``path``. Old
     ones are removed once the new files are whole, and those of an input are never touched. A `Reader` may have it too.
+    With ``is_folder = True`` it makes a folder at ``path``, whose files are its sidecars.
 
     Attributes
     ----------

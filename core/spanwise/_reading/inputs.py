@@ -15,7 +15,7 @@ from spanwise._plugins.options import parameters_of
 from spanwise._plugins.registry import Registry
 from spanwise._reading.examining import examine
 from spanwise._reading.in_memory import network_of, refuse_options
-from spanwise._reading.pairs import with_pairs
+from spanwise._reading.pairs import with_pairs, with_pairs_listed
 from spanwise._reading.pieces import without_cut_off
 from spanwise._reading.reading import read
 from spanwise._reading.sites import Placing, with_root, with_terminals
@@ -99,8 +99,13 @@ def as_problem(
     options = {name: value for name, value in given.items() if value is not None}
     if not isinstance(column, Mapping | None):  # A reader may have its own use for that name.
         options["column"], column = column, None
+    is_file = isinstance(source, str | os.PathLike)
+    if is_file and pairs is not None:
+        options["own_demand"] = False
     with recording(column) as notes:
         problem = _problem(source, options, snap, registry)
+        if is_file and problem.pairs is not None and terminals is not None and pairs is None:
+            note("demand", "the input's own demand is not used with `terminals=`: name it with `pairs=`", warn=True)
         # A result is made of its network's edges, which therefore stay whole.
         snap_to, left_out = "vertex" if isinstance(source, Result) else snap_to, frozenset[str]()
         placing = Placing(
@@ -109,11 +114,13 @@ def as_problem(
         if terminals is not None:
             problem, left_out = with_terminals(problem, terminals, placing)
         if pairs is not None:
-            problem = with_pairs(problem, pairs, left_out)
+            problem = with_pairs(problem, pairs, left_out, registry)
         if root is not None:
             problem = with_root(problem, root, placing)
         if leave_out:
             problem = without_cut_off(problem)
+            if (listed := with_pairs_listed(problem)) is not problem:
+                problem = without_cut_off(listed)
     return attrs.evolve(problem, reading=(*problem.reading, *notes)) if notes else problem
 
 

@@ -71,6 +71,8 @@ def read(
             del options["directed"]
         if options.get("snap") is None or "snap" not in known:  # Only a reader that places sites needs it.
             options.pop("snap", None)
+        if options.get("own_demand") is False and "own_demand" not in known:
+            del options["own_demand"]
         for option in options.keys() - known.keys():
             raise InputError(f"the option `{option}` does not apply to this format ({name})")
         found = registry.create("reader", name, **options).read(path)
@@ -95,6 +97,18 @@ def read_site_file(
         note("format", claims[0])
         sites = registry.create("site_reader", claims[0], **taken).read_sites(path)
     return [(f"{path}: ", site) for site in sites]
+
+
+def read_pair_file(path: Path, registry: Registry | None) -> tuple[Any, Any, Any] | None:
+    """The origins, destinations and demands in a file that some reader claims; None for a table."""
+    registry = registry or default_registry()
+    readers = {name: registry.get("reader", name) for name in registry.names("reader")}
+    claims = _claims(path, {name: reader for name, reader in readers.items() if hasattr(reader, "read_pairs")})
+    if not claims:
+        return None
+    with _in_file(path):
+        note("format", claims[0])
+        return registry.create("reader", claims[0]).read_pairs(path)
 
 
 def _choose_reader(path: Path, registry: Registry, layer: str | None) -> str:

@@ -21,6 +21,10 @@ from spanwise_plugins.formats.rasters.readers import RASTER_READERS
 from spanwise_plugins.formats.simccs.candidates import CandidateReader, CandidateWriter
 from spanwise_plugins.formats.simccs.dataset import SimccsReader
 from spanwise_plugins.formats.simccs.sites import SimccsSiteReader
+from spanwise_plugins.formats.transport.gmns_reader import GmnsReader
+from spanwise_plugins.formats.transport.gmns_writer import GmnsWriter
+from spanwise_plugins.formats.transport.tntp_reader import TntpReader
+from spanwise_plugins.formats.transport.tntp_writer import TntpWriter
 
 
 @hookimpl
@@ -28,6 +32,7 @@ def spanwise_readers() -> list[type[Reader]]:
     return [
         *RASTER_READERS, SimccsReader, CandidateReader, PointTableReader, SwcReader, OsmReader,
         EdgeTableReader, DimacsReader, StpReader, MatrixMarketReader, GraphmlReader, GtReader, LineLayerReader,
+        TntpReader, GmnsReader,
     ]  # fmt: skip
 
 
@@ -40,5 +45,5 @@ def spanwise_site_readers() -> list[type[SiteReader]]:
 def spanwise_writers() -> list[type[Writer]]:
     return [
         CsvWriter, GeoJsonWriter, GeoPackageWriter, ShapefileWriter, GraphmlWriter, GtWriter, SwcWriter,
-        CandidateWriter, MapWriter, PageWriter,
+        CandidateWriter, MapWriter, PageWriter, TntpWriter, GmnsWriter,
     ]  # fmt: skip

@@ -1,0 +1,1 @@
+"""The networks and demand of transport models: TNTP and GMNS."""
