@@ -27,10 +27,10 @@ class KConnectivity:
         return f"every pair of terminals has {self.k} vertex-disjoint paths"
 
     def evaluate(self, result: Result, context: Context) -> Evaluation:
-        faults = (self._fault(kept, context) for kept in views_of(result))
+        faults = (self._fault(result.problem, kept, context) for kept in views_of(result))
         return next(filter(None, faults), Evaluation(f"all pairs have {self.k} disjoint paths", {"k": self.k}, True))
 
-    def _fault(self, kept: Problem, context: Context) -> Evaluation | None:
+    def _fault(self, problem: Problem, kept: Problem, context: Context) -> Evaluation | None:
         from scipy.sparse import csgraph, csr_matrix
 
         count, terminals = kept.network.vertex_count, kept.terminals.tolist()
@@ -40,7 +40,10 @@ class KConnectivity:
         entries = (np.ones(len(tails), np.int32), (tails.astype(np.int32), heads.astype(np.int32)))
         capacity = csr_matrix(entries, shape=(2 * count, 2 * count))
         pairs = [(hub, other) for index, hub in enumerate(terminals[: self.k]) for other in terminals[index + 1 :]]
-        for pair in context.track(pairs + [pair[::-1] for pair in pairs] * kept.network.directed, "Counting paths"):
+        pairs += [pair[::-1] for pair in pairs] * kept.network.directed
+        if problem.network.directed and problem.network.arrivals is not None:  # No zone can be a hub for the others.
+            pairs = [(terminals[one], terminals[other]) for one, other in np.argwhere(~np.isnan(problem.demand()))]
+        for pair in context.track(pairs, "Counting paths"):
             paths = int(csgraph.maximum_flow(capacity, pair[0] + count, pair[1]).flow_value)
             if paths < self.k:
                 names = [kept.describe(end) for end in pair]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spanwise._networks.edge_list import EdgeList, sides_joined
+from spanwise._networks.edge_list import EdgeList
 from spanwise._networks.network import Network
 from spanwise._networks.raster import Raster
 from spanwise._support.crs import name_of
@@ -137,7 +137,10 @@ def _pieces(problem: Problem) -> dict[str, int]:
     if network.arrivals is None:
         labels = counted = network.components()
     else:
-        joined, (sources, targets) = sides_joined(network), network.ends(network.edges())
+        joined, (sources, targets) = (
+            network.sides_joined(np.arange(network.vertex_count)),
+            network.ends(network.edges()),
+        )
         labels = EdgeList(sources, joined[targets], vertex_count=network.vertex_count).components()[joined]
         counted = labels[~network.arrivals]
     sizes = np.bincount(

@@ -129,7 +129,7 @@ class EdgeList(Network):
             The copy. With ``directed=False`` the edges of a zone all meet at its own vertex, so routes may pass it.
         """
         if self.arrivals is not None and changes.get("directed") is False:
-            changes = {"targets": sides_joined(self)[self._targets]} | changes
+            changes = {"targets": self.sides_joined(self._targets)} | changes
         return EdgeList(**(self.arguments() | {"origin": self.origin} | changes))
 
     @classmethod
@@ -312,14 +312,6 @@ class EdgeList(Network):
 
 
 Network._part_class = EdgeList
-
-
-def sides_joined(network: Network) -> np.ndarray:
-    """Each vertex's number, but for the arriving side of a zone that of the zone."""
-    numbers = np.arange(network.vertex_count)
-    if network.arrivals is not None:
-        numbers[network.arrivals] = list(map(network.vertex, network.vertex_names(numbers[network.arrivals])))
-    return numbers
 
 
 def _vertex_numbers(values: ArrayLike) -> np.ndarray:

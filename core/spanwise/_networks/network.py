@@ -305,6 +305,25 @@ class Network(abc.ABC):
             ((sources == tail) & (targets == head)) | ((sources == head) & (targets == tail) & (not self.directed))
         ]
 
+    def sides_joined(self, vertices: np.ndarray) -> np.ndarray:
+        """Take the two sides of each zone as one vertex, as an output should show them.
+
+        Parameters
+        ----------
+        vertices : ndarray
+            Vertex numbers.
+
+        Returns
+        -------
+        ndarray
+            The same, but with a zone's own number in place of its arriving side's.
+        """
+        if self.arrivals is None:
+            return vertices
+        joined, is_arrival = np.array(vertices), self.arrivals[vertices]
+        joined[is_arrival] = list(map(self.vertex, self.vertex_names(joined[is_arrival])))
+        return joined
+
     def why_cut_off(self) -> str:
         """What keeps some vertices from reaching others.
 

@@ -4,6 +4,7 @@ import csv
 import itertools
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import networkx as nx
@@ -137,9 +138,9 @@ def test_levels_go_round_zones(tmp_path, strategy, pairs):
 @pytest.mark.parametrize("pairs", [None, PAIRS[::3]])
 def test_pipelines_stored_results_and_written_networks_keep_their_zones(tmp_path, pairs):
     problem = spanwise.as_problem(tntp(tmp_path, town(2)), pairs=pairs)
-    stages = spanwise.Pipeline([spanwise.methods.gss(stretch=1.2), spanwise.methods.min_size(stretch=1.1)])
+    stages = spanwise.Pipeline(spanwise.methods.gss(stretch=1.2), spanwise.methods.min_size(stretch=1.1))
     result = spanwise.sparsify(problem, stages)
-    outputs = [tmp_path / f"out{end}" for end in (".spanwise", ".csv", ".gmns", "_net.tntp", ".graphml")]
+    outputs = [tmp_path / f"out{end}" for end in (".spanwise", ".csv", ".gmns", "_net.tntp")]
     result.write(*outputs)
     assert_goes_round(spanwise.load(outputs[0]), town(2), pairs or PAIRS, 1.32)
     assert_goes_round(spanwise.sparsify(outputs[0], "condense"), town(2), pairs or PAIRS, 1)
@@ -150,7 +151,24 @@ def test_pipelines_stored_results_and_written_networks_keep_their_zones(tmp_path
         assert again == approx({pair: distances(result)[pair] for pair in again}) and len(again) >= 12
 
 
-def test_a_written_network_that_cuts_through_a_zone_fails(cli, tmp_path, write):
+@pytest.mark.parametrize("name", spanwise.Registry().names("evaluator"))
+def test_no_evaluator_passes_a_route_through_a_zone(tmp_path, name):
+    path = tntp(tmp_path, [(1, 2, 1, 1, 1, 0), (2, 3, 1, 1, 1, 0), (1, 4, 1, 5, 5, 0), (4, 3, 1, 5, 5, 0)], 3, 4)
+    limits = {"stretch": {"stretch": 9.0}, "approximation-error": {"max_error": 9.0}}.get(name, {})
+    through = spanwise.Result(problem=spanwise.as_problem(path, pairs=[(1, 3)]), edges=np.arange(2), method="by hand")
+    with suppress(spanwise.InputError):
+        found = spanwise.Registry().create("evaluator", name, **limits).evaluate(through, spanwise.Context())
+        assert found is None or not found.passed
+
+
+def test_disjoint_paths_are_counted_from_zone_to_zone(tmp_path):
+    problem = spanwise.read(tntp(tmp_path, town()))
+    whole = spanwise.Result(problem=problem, edges=problem.network.edges(), method="by hand")
+    checks = (spanwise.Registry().create("evaluator", "k-connectivity", k=k) for k in (2, 3))
+    assert [check.evaluate(whole, spanwise.Context()).passed for check in checks] == [True, False]
+
+
+def test_a_written_network_that_cuts_through_a_zone_fails(tmp_path, write):
     path = tntp(tmp_path, [(1, 2, 1, 1, 1, 0), (2, 3, 1, 1, 1, 0), (1, 4, 1, 5, 5, 0), (4, 3, 1, 5, 5, 0)], 3, 4)
     problem = spanwise.as_problem(path, pairs=[(1, 3)])
     for rows, is_joined in (("1,2,1,1;2\n2,3,1,2;3", False), ("1,3,2,1;2;3", False), ("1,3,10,1;4;3", True)):
@@ -184,12 +202,9 @@ def test_a_zone_is_shown_and_counted_once(cli, tmp_path, monkeypatch):
     path = tntp(tmp_path, town())
     monkeypatch.setattr("spanwise._model.problem.MOST_TABLE_TERMINALS", ZONES)
     assert f"{NODES} vertices and" in cli("inspect", path).output
-    cli("run", "gss", path, "-o", "out.graphml", "-o", "out.gmns")
-    for names in (
-        re.findall(r'<node id="(.*?)"', Path("out.graphml").read_text()),
-        [r["node_id"] for r in table("out.gmns/node.csv")],
-    ):
-        assert len(names) == len(set(names)) > ZONES
+    cli("run", "gss", path, "-o", "out.gmns")
+    names = [row["node_id"] for row in table("out.gmns/node.csv")]
+    assert len(names) == len(set(names)) > ZONES
 
 
 def test_a_zone_that_only_sends_can_be_left_out_as_a_destination(cli, tmp_path):

@@ -21,10 +21,9 @@ class Zones(NamedTuple):
 
 def zones_of(problem: Problem) -> Zones:
     """The input's zones, and the sites that are none: trips need zones at their ends."""
-    network, node, closed = problem.network, np.arange(problem.network.vertex_count), set[int]()
-    if network.arrivals is not None:
-        node[network.arrivals] = list(map(network.vertex, network.vertex_names(node[network.arrivals])))
-        closed = set(node[network.arrivals].tolist()) if network.directed else closed
+    network = problem.network
+    node = network.sides_joined(np.arange(network.vertex_count))
+    closed = set(node[network.arrivals].tolist()) if network.directed and network.arrivals is not None else set()
     labels = network.vertex_attributes.get(ZONE, ())
     of_input = {int(node[vertex]): str(zone) for vertex, zone in enumerate(labels) if zone is not None}
     sites = dict.fromkeys(site.vertex for site in problem.sites or ())
