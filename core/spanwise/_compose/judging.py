@@ -111,8 +111,11 @@ def _has_routes(links: Network) -> bool:
 def _member_nodes(links: Network, network: Network) -> list[list[int]] | None:
     """The routes that links name, unless those are on some other network."""
     with suppress(KeyError, InputError):
-        routes = [str(route).split(";") for route in links.edge_attributes["member_nodes"]]
-        return [[named_vertex(network, Written(name)) for name in route] for route in routes]
+        names = (str(route).split(";") for route in links.edge_attributes["member_nodes"])
+        routes = [[named_vertex(network, Written(name)) for name in route] for route in names]
+        steps = (step for _, stops in _between_zones(routes, network) for step in itertools.pairwise(stops))
+        if all(len(route) > 1 for route in routes) and all(len(network.edges_between(*step)) for step in steps):
+            return routes
     return None
 
 
