@@ -13,7 +13,7 @@ def crs_option() -> Any:
 
 
 def directed_option() -> Any:
-    return option(None, help="Read edges as arcs from source to target, or not.  [default: as the file says, else not]")
+    return option(None, help="Read edges as arcs, by any one-way field, or not.  [default: as the file says, else not]")
 
 
 def weight_option() -> Any:

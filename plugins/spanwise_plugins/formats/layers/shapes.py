@@ -38,11 +38,6 @@ class Shapes(NamedTuple):
         points = self.points[np.repeat(is_kept, sizes)]
         return Shapes(points, _offsets(sizes[is_kept]), self.kind[is_kept], self.feature[is_kept])
 
-    def flat_lines(self) -> list[np.ndarray]:
-        """The ``x, y`` of each shape, as views of one array."""
-        flat = np.ascontiguousarray(self.points[:, :2])
-        return [flat[start:stop] for start, stop in itertools.pairwise(self.offsets.tolist())]
-
 
 class Layer(NamedTuple):
     shapes: Shapes
