@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import heapq
 import importlib.util
 import math
 from typing import Any, NamedTuple
@@ -70,7 +71,7 @@ class Survey:
         noded, joints = self._joined(gaps.where(is_closed), tolerance)
         labels = _pieces(noded, joints)
         if count := len(np.unique(gaps.vertex[is_closed])):
-            note("gaps", f"{count:,} ends are joined to lines within {self._ruler.say(tolerance)}")
+            note("gaps", f"{count:,} closed")
         if (sizes := np.bincount(labels)).size > 1:
             note("pieces", f"{len(sizes):,}, of which the largest has {sizes.max() / sizes.sum():.1%} of the vertices")
         self._note_misses(gaps.where(~np.isin(gaps.vertex, gaps.vertex[is_closed])), labels)
@@ -129,21 +130,22 @@ class Survey:
         return self._firsts.searchsorted(segments, "right") - 1
 
     def _way_round(self, gaps: Gaps) -> np.ndarray:
-        """How far it is across each gap along the edge there, and at most one other."""
-        vertex, walked, count = self._noded.vertex, self._walked, len(self._degree)
-        near = np.isin(vertex[self._firsts], gaps.vertex) | np.isin(vertex[self._lasts], gaps.vertex)
-        firsts, lasts = self._firsts[near], self._lasts[near]
-        keys = np.r_[vertex[firsts] * count + vertex[lasts], vertex[lasts] * count + vertex[firsts], count**2]
-        lengths = np.r_[np.tile(walked[lasts] - walked[firsts], 2), np.inf]
-        order = np.lexsort((lengths, keys))
-        keys, lengths, edge = keys[order], lengths[order], self._edge_of(gaps.segment)
+        """How far it is across each gap along the lines, if that is no great detour."""
+        vertex, walked, edge = self._noded.vertex, self._walked, self._edge_of(gaps.segment)
         foot = walked[gaps.segment] + gaps.share * (walked[gaps.segment + 1] - walked[gaps.segment])
-        ways = []
-        for stop in (self._firsts[edge], self._lasts[edge]):
-            at = keys.searchsorted(wanted := gaps.vertex * count + vertex[stop])
-            to_stop = np.where(vertex[stop] == gaps.vertex, 0, np.where(keys[at] == wanted, lengths[at], np.inf))
-            ways.append(to_stop + np.abs(foot - walked[stop]))
-        return np.minimum(*ways)
+        stops = np.column_stack([self._firsts[edge], self._lasts[edge]])
+        to_stops = np.where(vertex[stops] == gaps.vertex[:, None], 0, np.inf)
+        limit, lengths = _DETOUR * gaps.width.max(initial=0) + _TOUCHING, walked[self._lasts] - walked[self._firsts]
+        short: dict[int, list[tuple[int, float]]] = {}
+        columns = (vertex[self._firsts], vertex[self._lasts], lengths)
+        for one, other, length in zip(*(column[lengths <= limit].tolist() for column in columns), strict=True):
+            short.setdefault(one, []).append((other, length))
+            short.setdefault(other, []).append((one, length))
+        rows = np.flatnonzero(np.isin(gaps.vertex, list(short)))
+        reached = functools.lru_cache(maxsize=1)(lambda start: _within(short, start, limit))
+        for row, start, ends in zip(rows, gaps.vertex[rows].tolist(), vertex[stops[rows]].tolist(), strict=True):
+            to_stops[row] = [reached(start).get(end, np.inf) for end in ends]
+        return (to_stops + np.abs(foot[:, None] - walked[stops])).min(axis=1)
 
     def _heights(self, segments: np.ndarray, shares: np.ndarray) -> np.ndarray:
         points = self._noded.points
@@ -249,3 +251,16 @@ def _pieces(noded: Noded, joints: Joints) -> np.ndarray:
     sources, targets = (noded.vertex[stops] for stops in noded.spans())
     roots = spanning_forest(len(noded.places), np.r_[sources, joints.sources], np.r_[targets, joints.targets])[1]
     return np.unique(roots, return_inverse=True)[1]
+
+
+def _within(edges: dict[int, list[tuple[int, float]]], start: int, limit: float) -> dict[int, float]:
+    """The distances to the few vertices that are near one."""
+    found: dict[int, float] = {}
+    queue = [(0.0, start)]
+    while queue and queue[0][0] <= limit:
+        distance, here = heapq.heappop(queue)
+        if here not in found:
+            found[here] = distance
+            for there, length in edges[here]:
+                heapq.heappush(queue, (distance + length, there))
+    return found
