@@ -33,9 +33,23 @@ class LineIndex:
             self._middle = np.array([unwrapped(points[:, 0]).mean(), points[:, 1].mean()])
             self._scale = np.array(metres_per_degree(self._middle[1]))
         self._edges, self._points, self._firsts = edges, self.flattened(points), np.cumsum(sizes) - sizes
+        if is_geographic(network.crs):
+            sizes = self._mend_seam(sizes)
         self._lasts = self._firsts + sizes - 1
-        self.lines = self._shapely.linestrings(self._points, indices=np.repeat(np.arange(len(edges)), sizes))
+        self.lines = self._shapely.linestrings(self._points, indices=np.repeat(np.arange(len(sizes)), sizes))
         self._tree = self._shapely.STRtree(self.lines)
+
+    def _mend_seam(self, sizes: np.ndarray) -> np.ndarray:
+        """A line over the far side of the globe runs on past one rim of the plane, and a copy past the other."""
+        turn, owner = np.array([360 * self._scale[0], 0]), np.repeat(np.arange(len(sizes)), sizes)
+        turns = np.r_[0, np.cumsum(np.round(np.diff(self._points[:, 0]) / turn[0]))]
+        turns -= turns[self._firsts][owner]
+        self._points -= turns[:, None] * turn
+        sides = np.sign(np.bincount(owner, turns))
+        copies = (self._points + sides[owner, None] * turn)[sides[owner] != 0]
+        sizes, self._edges = (np.r_[column, column[sides != 0]] for column in (sizes, self._edges))
+        self._points, self._firsts = np.concatenate([self._points, copies]), np.cumsum(sizes) - sizes
+        return sizes
 
     def flattened(self, points: np.ndarray) -> np.ndarray:
         offsets = points[:, :2] - self._middle

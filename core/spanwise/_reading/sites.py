@@ -141,6 +141,8 @@ def _about(where: str, site: Site) -> str:
 
 
 def _check(site: Site) -> None:
+    if site.shape is not None and getattr(site.shape, "is_empty", True):
+        raise InputError(f"a shape must be a Shapely geometry that is not empty, not {site.shape!r:.60}")
     if not (isinstance(site.level, Real) and 1 <= site.level < 2**31 and site.level % 1 == 0):
         raise InputError(f"a level is a whole number from 1, not {site.level!r}")
     if not (isinstance(site.demand, Real) and 0 <= float(site.demand) < math.inf):

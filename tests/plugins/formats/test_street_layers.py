@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from pathlib import Path
 
 import networkx as nx
@@ -267,4 +268,16 @@ def test_a_road_round_the_globe_is_not_drawn_across_it():
     places = [(x, 1) for x in range(-175, 180, 10)]
     problem = spanwise.as_problem(layer(*ring, crs=4326), [Site(xy=place) for place in places])
     feet = problem.network.coordinates(np.array([site.vertex for site in problem.sites]))
-    assert feet == approx(np.array(places) * (1, 0))
+    assert feet % 360 == approx(np.array(places) * (1, 0) % 360)
+
+
+@pytest.mark.parametrize("shape", [shapely.Polygon(), "POINT (0 0)"])
+def test_a_site_needs_a_real_shape(shape):
+    with pytest.raises(InputError, match="Shapely geometry"):
+        spanwise.as_problem(layer(MAIN), [Site(shape=shape)])
+
+
+def test_ends_are_joined_without_shapely(monkeypatch):
+    roads = layer(MAIN, [(100, 0.01), (100, 50)], [(200.01, 0), (300, 0)], [(50, 0.01), (50, 50)])
+    monkeypatch.setitem(sys.modules, "shapely", None)
+    assert pieces(roads) == 2 and "spanwise[geo]" in warned(roads)
