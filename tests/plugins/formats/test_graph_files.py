@@ -112,8 +112,8 @@ def test_lines_join_at_their_ends_and_keep_shape_crs_and_fields(write, tmp_path,
         write("roads.geojson", json.dumps(ROADS)),
         [Site(xy=(1, 0), name="West"), Site(xy=(60, 0), name="East")],
     )
-    assert sparsify(roads, "gss", sites, stretch=1).weight == 60
-    result = sparsify(roads, "gss", sites, weight="toll")
+    assert sparsify(roads, "gss", sites, stretch=1).weight == 59  # West is a metre along its road.
+    result = sparsify(roads, "gss", sites, weight="toll", snap_to="vertex")
     assert result.weight == 7 and result.report()["moved_sites"] == [{"name": "West", "vertex": 1, "distance": 1}]
     result.write(tmp_path / f"out.{ending}")
     again = spanwise.read(tmp_path / f"out.{ending}").network

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from pathlib import Path
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -67,7 +67,7 @@ class EdgeTableReader:
         sources, targets = table.names("source", "target")
         chosen = {role: table.heading(role) for role in ("weight", *one_way.DIRECTION_COLUMNS) if role in table}
         fields = table.others() | {chosen[role]: _values(table, role) for role in chosen if role != "weight"}
-        others = {heading: fields[heading] for heading in table.header if heading in fields}
+        others: dict[str, Any] = {heading: fields[heading] for heading in table.header if heading in fields}
         is_measured = "geometry" in table and not ("weight" in table or self.weight or self.unweighted)
         if self.lengths and not is_measured:
             raise InputError("`lengths=` applies only to a table with lines and no weights")

@@ -172,7 +172,7 @@ class Survey:
         away = np.array([self._ruler.between(places[gaps.vertex], places[own]) for own in stops])
         away[stops == gaps.vertex] = np.inf
         is_cut = away.min(axis=0) > np.minimum(tolerance, _DETOUR * gaps.width) + _TOUCHING
-        targets = np.where(away[0] <= away[1], *stops)
+        targets = np.where(away[0] <= away[1], stops[0], stops[1])
         cuts = gaps.where(is_cut)
         positions, firsts, which = np.unique(
             cuts.segment + (cuts.share == 1) + 1j * (cuts.share % 1), return_index=True, return_inverse=True

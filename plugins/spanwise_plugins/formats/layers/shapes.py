@@ -151,7 +151,7 @@ def choose_layer(kinds: dict[str, str], wanted: Kinds, asked: str | None, option
     fitting = (
         by_kind[0]
         or [name for name, own in kinds.items() if not any(known in own for known in KINDS)]
-        or next(filter(None, by_kind), None)
+        or next((names for names in by_kind if names), [])
         or list(kinds)
     )
     if asked in kinds or (asked is None and len(fitting) == 1):
