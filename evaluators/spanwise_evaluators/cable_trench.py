@@ -35,8 +35,8 @@ _USUAL = {"cable": 1.0, "trench": 1.0, "trench_weight": None, "murray": True}
 class CableTrenchCost:
     """Cable cost, trench cost, and the gap to the simple lower bound (Vasko et al., 2016).
 
-    That bound pays for shortest cables and for the lightest tree, as if one tree could be both. Parameters that are
-    not given are those of the method that made the result.
+    Each site has as many cables as its demand. The bound pays for shortest cables and for the lightest tree, as if one
+    tree could be both. Parameters that are not given are those of the method that made the result.
     """
 
     name: ClassVar[str] = "cable-trench"
@@ -59,7 +59,7 @@ class CableTrenchCost:
         depth, parent = dijkstra(_cable_matrix(network, edges, lengths), indices=problem.root, return_predecessors=True)
         sources, targets = network.ends(edges)
         farther = np.where(parent[sources] == targets, sources, targets)
-        cable_cost = cable * float(depth[problem.terminals].sum()) if cable else 0.0
+        cable_cost = cable * _cable_length(problem, depth) if cable else 0.0
         trench_cost = trench * float(_trench(network, edges, lengths) @ lengths.trench_factor[farther])
         known = problem.remember(_LEAST_LENGTHS, dict)
         if tuple(options) not in known:
@@ -72,6 +72,12 @@ class CableTrenchCost:
             f"{gap:.2%} above the lower bound",
             {"cost": cost, "cable_cost": cable_cost, "trench_cost": trench_cost, "lower_bound": bound, "gap": gap},
         )
+
+
+def _cable_length(problem: Problem, depth: np.ndarray) -> float:
+    """Infinite if any site is out of reach, even one without demand."""
+    paths = depth[problem.terminals]
+    return float((paths * problem.site_demands()).sum()) if np.isfinite(paths).all() else np.inf
 
 
 def _trench(network: Network, edges: np.ndarray, lengths: Lengths) -> np.ndarray:
@@ -92,7 +98,7 @@ def _least_lengths(problem: Problem, lengths: Lengths) -> tuple[float, float]:
     if network.edge_count > _MOST_SCIPY_EDGES or isinstance(network, PointCloud):
         return _least_lengths_without_listing_edges(problem, lengths)
     edges, anchors = network.edges(), np.unique(problem.anchors)
-    shortest = csgraph.dijkstra(_cable_matrix(network, edges, lengths), indices=problem.root)[problem.terminals].sum()
+    shortest = _cable_length(problem, csgraph.dijkstra(_cable_matrix(network, edges, lengths), indices=problem.root))
     sources, targets = network.ends(edges)
     dug = _trench(network, edges, lengths) * np.minimum(lengths.trench_factor[sources], lengths.trench_factor[targets])
     matrix = to_matrix(EdgeList(sources, targets, dug, vertex_count=network.vertex_count))
@@ -106,8 +112,8 @@ def _least_lengths(problem: Problem, lengths: Lengths) -> tuple[float, float]:
     between.data += 1e-300  # SciPy takes a zero for a missing edge.
     spanning = float(csgraph.minimum_spanning_tree(between).sum())
     if len(anchors) == network.vertex_count:
-        return float(shortest), spanning
-    return float(shortest), max(spanning / 2, csgraph.dijkstra(matrix, indices=problem.root)[anchors].max())
+        return shortest, spanning
+    return shortest, max(spanning / 2, csgraph.dijkstra(matrix, indices=problem.root)[anchors].max())
 
 
 def _least_lengths_without_listing_edges(problem: Problem, lengths: Lengths) -> tuple[float, float]:
@@ -121,11 +127,11 @@ def _least_lengths_without_listing_edges(problem: Problem, lengths: Lengths) -> 
             grower.grow(steps)
         return grower.tree
 
-    depth, plain = grow(lengths, 1, 0).depth[problem.terminals], lengths._replace(trench_factor=np.ones(size))
-    least_factor = lengths.trench_factor.min()
+    depth, plain = grow(lengths, 1, 0).depth, lengths._replace(trench_factor=np.ones(size))
+    shortest, least_factor = _cable_length(problem, depth), lengths.trench_factor.min()
     if len(np.unique(problem.anchors)) < size:
-        farthest = 0.0 if len(lengths.trench) else depth.max(initial=0) / lengths.cable_factor.max()
-        return float(depth.sum()), float(farthest * least_factor)
+        farthest = 0.0 if len(lengths.trench) else depth[problem.terminals].max(initial=0) / lengths.cable_factor.max()
+        return shortest, float(farthest * least_factor)
     # Edge for edge in sorted order, no tree is lighter than this one, and heavy edges do best with small factors.
     dug = np.sort(np.delete(grow(plain, 0, 1).trench, problem.root or 0))
-    return float(depth.sum()), float(dug @ np.sort(np.delete(lengths.trench_factor, problem.root or 0))[::-1])
+    return shortest, float(dug @ np.sort(np.delete(lengths.trench_factor, problem.root or 0))[::-1])

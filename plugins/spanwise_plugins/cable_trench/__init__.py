@@ -17,8 +17,9 @@ class CableTrench:
     """A tree from a root that balances the cable to each vertex against the trench they share (Vasko et al., 2016).
 
     It costs cable times the sum of all paths from the root, plus trench times the tree's length. With terminals,
-    only they need a cable and the other vertices are optional. The default anneals the tree by moving and re-rooting
-    subtrees, in time linear in the edges; the next four are the paper's, and exact is its integer program.
+    each site needs as many cables as its demand, and the other vertices are optional. The default anneals the tree by
+    moving and re-rooting subtrees, in time linear in the edges; the next four are the paper's, and exact is its integer
+    program.
     """
 
     name: ClassVar[str] = "cable-trench"

@@ -26,7 +26,7 @@ class Annealer:
         self._graph = job.network.flat()
         self._arcs = new_arcs(self._graph)
         self._tries = min(ANNEALING.tries, 1 + ANNEALING.many_vertices // job.size)
-        self._slides = min(ANNEALING.slides, 1 + ANNEALING.many_vertices // job.size) if job.demand.all() else 0
+        self._slides = min(ANNEALING.slides, 1 + ANNEALING.many_vertices // job.size) if job.is_served.all() else 0
 
     def anneal(self, tree: Rooted, temperatures: Sequence[float], trench_share: float = 1.0) -> Rooted:
         """For each temperature, look at every edge for candidates and try those. A price of trench other than the true
@@ -42,7 +42,7 @@ class Annealer:
             state, place, edge_cost = self._state(tree, trench_share)
             for batch in self._context.track(batches, "Moving subtrees"):
                 if time.monotonic() < self._deadline:
-                    candidates = choose_candidates(self._graph, self._arcs, state, place, batch)
+                    candidates = choose_candidates(self._graph, self._arcs, state, place, batch, job.strands.usual)
                     self._try(state, candidates, temperature, edge_cost)
         return tree
 
@@ -66,7 +66,7 @@ class Annealer:
     def _state(self, tree: Rooted, trench_share: float) -> tuple[State, np.ndarray, float]:
         job = self._job
         place, sizes = lay_out(tree, job.lengths.cable_factor, job.root)
-        state = State(tree, sizes, job.loads(tree), job.lengths, job.cable, job.trench * trench_share)
+        state = State(tree, sizes, job.loads(tree), job.lengths, job.strands.price, job.trench * trench_share)
         return state, place, state.trench * (tree.trench * job.lengths.trench_factor)[state.load > 0].mean()
 
     def _try(self, state: State, candidates: Candidates, temperature: float, edge_cost: float) -> None:

@@ -18,7 +18,7 @@ class _Growth(NamedTuple):
     load: np.ndarray
     direct: np.ndarray  # the shortest cable length from the root
     lengths: Lengths
-    cable: float
+    cable: float  # the price of a strand
     trench: float
     price: np.ndarray  # of the search, by vertex; infinite between searches
     back: Rooted  # the search's own tree, rooted at the branch
@@ -32,18 +32,21 @@ class Brancher:
         self._job, self._context, self._graph = job, context, job.network.flat()
         self._arcs, size = new_arcs(self._graph), job.size
         self._growth = _Growth(
-            _empty_tree(size), np.zeros(size, np.int64), direct, job.lengths, job.cable, job.trench,
+            _empty_tree(size), np.zeros(size, np.int64), direct, job.lengths, job.strands.price, job.trench,
             np.full(size, np.inf), _empty_tree(size), np.empty(size, np.int64),
         )  # fmt: skip
 
     def build(self, terminals: np.ndarray, expected_load: float) -> Rooted:
-        """Attach terminals in order, each routed as if it carried ``expected_load`` cables."""
+        """Attach terminals in order, each routed as if it carried ``expected_load`` usual demands, and whatever its own
+        has beyond one."""
+        counts, _, usual = self._job.strands
         growth = self._growth._replace(tree=_empty_tree(self._job.size), load=np.zeros(self._job.size, np.int64))
         growth.load[self._job.root] = 1
         for terminal in self._context.track(terminals.tolist(), "Attaching sites"):
             if not growth.load[terminal]:
-                _attach(self._graph, self._arcs, growth, terminal, expected_load, np.inf)
-            _add_load(growth, terminal, 1)
+                load = expected_load * usual + max(counts[terminal] - usual, 0.0)
+                _attach(self._graph, self._arcs, growth, terminal, load, np.inf)
+            _add_load(growth, terminal, counts[terminal])
         return growth.tree
 
     def improve(self, tree: Rooted, random: np.random.Generator) -> Rooted:
@@ -53,7 +56,7 @@ class Brancher:
         tree.parent[growth.load == 0] = -1
         for _ in range(SEARCH.most_branch_passes):
             children = np.bincount(tree.parent[tree.parent >= 0], minlength=job.size)
-            keys = np.flatnonzero(((job.demand > 0) | (children > 1)) & (tree.parent >= 0))
+            keys = np.flatnonzero((job.is_served | (children > 1)) & (tree.parent >= 0))
             branches = self._context.track(random.permutation(keys).tolist(), "Moving branches")
             if not sum(_move_branch(self._graph, self._arcs, growth, key) for key in branches):
                 break

@@ -1,4 +1,4 @@
-"""The integer program of Vasko et al., with a flow for each cable in place of their single one.
+"""The integer program of Vasko et al., with a flow for each terminal in place of their single one.
 
 It has the same solutions, and a far stronger bound.
 """
@@ -16,7 +16,7 @@ from spanwise_plugins.common.precision import Precision
 
 
 def exact_tree(job: Job, deadline: float, context: Context) -> Selection:
-    network, lengths, ends = job.network, job.lengths, np.flatnonzero(job.demand)
+    network, lengths, ends = job.network, job.lengths, np.flatnonzero(job.is_served)
     refuse_if_large(2.0 * network.edge_count * len(ends), "the default algorithm with a time limit")
     start = searched_tree(job, np.inf, context)
     best, cost = job.edges(start), job.cost(start)
@@ -31,21 +31,22 @@ def exact_tree(job: Job, deadline: float, context: Context) -> Selection:
     )
     cable_costs = job.cable * weights * lengths.cable_factor[heads]
 
-    precision = Precision.of(np.r_[trench_costs, cable_costs], cost)
+    sinks = ends[ends != job.root]
+    precision = Precision.of(np.r_[trench_costs, np.outer(np.unique(job.demand[sinks]), cable_costs).ravel()], cost)
     model, vertices = Model(cost, context, precision, cost), np.arange(job.size)
     dug = model.variables(trench_costs, integer=True)
     model.constrain(job.size, (heads, dug, 1), upper=1)
     flows = []
-    for end in context.track(ends[ends != job.root].tolist(), "Building the model"):
-        flows.append(model.variables(cable_costs))
+    for end in context.track(sinks.tolist(), "Building the model"):
+        flows.append(model.variables(job.demand[end] * cable_costs))
         supply = 1.0 * (vertices == job.root) - (vertices == end)
         model.constrain(job.size, (tails, flows[-1], 1), (heads, flows[-1], -1), lower=supply, upper=supply)
         model.at_most(flows[-1], dug)
     solution = model.solve(deadline, (dug, np.isin(edges, best) & (start.edge[heads] == edges)))
     if solution.values is not None:
-        load = solution.values[flows].round().sum(axis=0)
-        used = load > 0
-        found = trench_costs @ used + cable_costs @ load
+        routes = solution.values[flows].round()
+        used = routes.any(axis=0)
+        found = trench_costs @ used + cable_costs @ (job.demand[sinks] @ routes)
         if found < cost:  # Cables may also run in rings, apart from the tree.
             best, cost = prune(network, forest_of(network, edges[used]), ends), float(found)
     return Selection(best, details=proof(cost, precision.tightened(solution.bound, cost)))

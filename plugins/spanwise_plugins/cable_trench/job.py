@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -11,13 +13,25 @@ from spanwise import Context, InputError, Network, Problem, trench_lengths
 from spanwise.kernels import Lengths, Rooted, TreeGrower, kernel
 
 _VERTICES_PER_CALL = 16_384
+_MOST_STRANDS = 2.0**60
+_WIDEST_RATIO = 1e12  # Of a demand to the usual one, as far as growing a tree is concerned.
 
 
-@attrs.frozen(eq=False)
+class Strands(NamedTuple):
+    """Demands as whole numbers, at least 1 wherever the tree must go. Searches add and take away loads millions of
+    times, which then never drift, and are 0 exactly where no trench is needed."""
+
+    counts: np.ndarray  # by vertex
+    price: float  # of a unit length of one
+    usual: float  # the count of a site of the usual demand
+
+
+@attrs.frozen(eq=False, slots=False)
 class Job:
     network: Network
     root: int
-    demand: np.ndarray  # by vertex: 1 where a cable ends
+    is_served: np.ndarray  # by vertex: whether the tree must reach it, even with no demand
+    demand: np.ndarray  # by vertex: the cables that end there
     lengths: Lengths
     cable: float
     trench: float
@@ -31,18 +45,48 @@ class Job:
                 f"{len(stranded):,} of the vertices, such as {problem.describe(stranded[0])}, are cut off from the "
                 f"root ({network.why_cut_off()}); or name those to be served with `terminals=`"
             )
-        demand = np.zeros(network.vertex_count, np.int64)
-        demand[problem.anchors] = 1
-        return cls(network, root, demand, trench_lengths(network, trench_weight, murray), cable, trench)
+        is_served, demand = np.zeros(network.vertex_count, bool), np.zeros(network.vertex_count)
+        is_served[problem.anchors], demand[problem.terminals] = True, problem.site_demands()
+        demand[root] = 0.0
+        lengths = trench_lengths(network, trench_weight, murray)
+        return cls(network, root, is_served, demand, lengths, cable if demand.any() else 0.0, trench)
 
     @property
     def size(self) -> int:
         return len(self.demand)
 
+    @functools.cached_property
+    def usual_demand(self) -> float:
+        """The mean where there is any."""
+        return float(self.demand[self.demand > 0].mean()) if self.demand.any() else 1.0
+
+    @functools.cached_property
+    def strands(self) -> Strands:
+        own, total = self.demand[self.is_served], self.demand.sum()
+        is_whole = np.count_nonzero(own) == len(own) - 1 and not (own % 1).any() and total < _MOST_STRANDS
+        unit = 1.0 if is_whole else max(total / _MOST_STRANDS, np.finfo(float).tiny) if total else 1.0
+        counts = np.maximum((self.demand / unit).round().astype(np.int64), self.is_served)
+        return Strands(counts, self.cable * unit, self.usual_demand / unit)
+
     def grow(self, cable: float, trench: float, context: Context, ranks: Sequence[int] | np.ndarray = ()) -> Rooted:
-        """MOD_PRIM at any two prices, which first takes the vertices of the given ranks instead of the cheapest."""
+        """MOD_PRIM at any two prices, which first takes the vertices of the given ranks instead of the cheapest.
+
+        Where demands differ, it is the better of two trees. One gives every vertex the usual demand. The other goes by
+        the cost for each of a vertex's own cables, which share its trench.
+        """
+        cable *= self.usual_demand
+        even = self._grow(self.lengths, cable, trench, context, ranks)
+        if not (cable and trench and np.ptp(self.demand[self.demand > 0])):
+            return even
+        shares = np.where(self.demand > 0, self.demand / self.usual_demand, 1.0).clip(min=1 / _WIDEST_RATIO)
+        shared = self.lengths._replace(trench_factor=self.lengths.trench_factor / shares)
+        return min(even, self._grow(shared, cable, trench, context, ranks), key=self.cost)
+
+    def _grow(
+        self, lengths: Lengths, cable: float, trench: float, context: Context, ranks: Sequence[int] | np.ndarray
+    ) -> Rooted:
         grower, steps = (
-            TreeGrower(self.network.flat(), self.lengths, self.root, cable, trench),
+            TreeGrower(self.network.flat(), lengths, self.root, cable, trench),
             np.zeros(self.size, np.int64),
         )
         steps[1 : 1 + len(ranks)] = ranks[: self.size - 1]
@@ -51,16 +95,16 @@ class Job:
         return grower.tree
 
     def loads(self, tree: Rooted) -> np.ndarray:
-        """How many cables reach each vertex."""
-        return subtree_sums(tree.parent, self.demand)
+        """How many strands reach each vertex."""
+        return subtree_sums(tree.parent, self.strands.counts)
 
     def cost(self, tree: Rooted) -> float:
-        load = self.loads(tree) * (tree.parent >= 0)
-        cables = (load * tree.weight * self.lengths.cable_factor).sum()
-        return float(self.cable * cables + self.trench * (tree.trench * self.lengths.trench_factor)[load > 0].sum())
+        is_dug = (self.loads(tree) > 0) & (tree.parent >= 0)
+        cables = (subtree_sums(tree.parent, self.demand) * is_dug * tree.weight * self.lengths.cable_factor).sum()
+        return float(self.cable * cables + self.trench * (tree.trench * self.lengths.trench_factor)[is_dug].sum())
 
     def edges(self, tree: Rooted) -> np.ndarray:
-        """The edges that carry a cable."""
+        """The edges on the way to a site."""
         return tree.edge[(self.loads(tree) > 0) & (tree.parent >= 0)]
 
 

@@ -39,4 +39,5 @@ def localised(job: Job) -> tuple[Job, Callable[[np.ndarray], np.ndarray]]:
 
     lengths = Lengths(job.lengths.cable_factor[order], job.lengths.trench_factor[order], job.lengths.trench)
     root = int((order == job.root).argmax())
-    return attrs.evolve(job, network=moved, root=root, demand=job.demand[order], lengths=lengths), restore
+    by_vertex = {"is_served": job.is_served[order], "demand": job.demand[order]}
+    return attrs.evolve(job, network=moved, root=root, lengths=lengths, **by_vertex), restore

@@ -51,24 +51,26 @@ class Candidates(NamedTuple):
 class State(NamedTuple):
     tree: Rooted
     size: np.ndarray  # of each subtree
-    load: np.ndarray  # the cables that reach each vertex
+    load: np.ndarray  # the strands that reach each vertex
     lengths: Lengths
-    cable: float
+    cable: float  # the price of a strand
     trench: float
 
 
 @kernel
 def choose_candidates(
-    graph: Graph | Cloud, arcs: Arcs, state: State, place: np.ndarray, vertices: np.ndarray
+    graph: Graph | Cloud, arcs: Arcs, state: State, place: np.ndarray, vertices: np.ndarray, usual_load: float
 ) -> Candidates:
-    """Look at every edge of some vertices. Depths and ``place`` must be up to date."""
+    """Look at every edge of some vertices. Depths and ``place`` must be up to date. An idle vertex is judged as if
+    it had the usual load."""
     tree, lengths = state.tree, state.lengths
     keys, chosen, first_remote = np.empty(_SLOTS), np.empty(_SLOTS, np.int64), _NEAREST + _CHEAPEST
     room, used = _SLOTS * len(vertices), 0
     found = Candidates(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room))
     for vertex in vertices:
         keys[:], chosen[:] = np.inf, -1
-        per_cable, per_trench = state.cable * max(state.load[vertex], 1), state.trench * lengths.trench_factor[vertex]
+        per_cable = state.cable * (state.load[vertex] if state.load[vertex] else usual_load)
+        per_trench = state.trench * lengths.trench_factor[vertex]
         for index in range(list_arcs(graph, vertex, arcs)):
             other, weight = np.uint64(arcs.head[index]), arcs.weight[index]
             dug = lengths.trench[arcs.edge[index]] if len(lengths.trench) else weight

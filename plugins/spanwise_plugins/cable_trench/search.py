@@ -15,12 +15,12 @@ from spanwise_plugins.cable_trench.tuning import ANNEALING, SEARCH
 
 
 def searched_tree(job: Job, deadline: float, context: Context) -> Rooted:
-    lengths, is_spanning = job.lengths, bool(job.demand.all())
+    lengths, is_spanning = job.lengths, bool(job.is_served.all())
     if not job.trench or (not job.cable and is_spanning and not np.ptp(lengths.trench_factor)):
         return job.grow(job.cable or 1.0 * (not job.trench), job.trench, context)
     starts = context.map(_start, job, SEARCH.trench_shares, stage="Growing trees")
     best, direct = min(starts, key=job.cost), None
-    if job.demand.mean() <= SEARCH.few_terminals or (not is_spanning and job.size <= SEARCH.small_size):
+    if job.is_served.mean() <= SEARCH.few_terminals or (not is_spanning and job.size <= SEARCH.small_size):
         direct = job.grow(1.0, 0.0, context).depth
     runs, rounds = SEARCH.runs if deadline == np.inf else context.workers, 0
     while not rounds or time.monotonic() < deadline < np.inf:
@@ -41,7 +41,7 @@ def _run(shared: tuple[Job, Context], task: tuple[Rooted, np.ndarray | None, int
     random, deadline = context.random(run), time.monotonic() + seconds
     if direct is None:
         return _anneal(job, start, random, deadline, context)
-    brancher, terminals = Brancher(job, direct, context), np.flatnonzero(job.demand)
+    brancher, terminals = Brancher(job, direct, context), np.flatnonzero(job.is_served)
     trees = [copy_of(start)]
     if job.size <= SEARCH.small_size:
         trees.append(_anneal(job, job.grow(job.cable, job.trench, context), random, deadline, context))

@@ -15,7 +15,7 @@ from spanwise_plugins.cable_trench.tuning import ANNEALING
 def slide_forks(
     graph: Graph | Cloud, arcs: Arcs, state: State, temperature: float, random: np.random.Generator
 ) -> None:
-    """One pass over the short edges beside long ones. All vertices must need a cable."""
+    """One pass over the short edges beside long ones. All vertices must be served."""
     tree = state.tree
     by_parent = np.argsort(tree.parent)
     first_child = tree.parent[by_parent].searchsorted(np.arange(len(by_parent) + 1))

@@ -23,7 +23,7 @@ def short_tree(problem: Problem, job: Job, edges: np.ndarray, context: Context) 
         search.run(job.root)
         via = search.via[search.reached].astype(np.int64)
         return shortened_where_free(problem, prune(network, via[via >= 0], problem.anchors), context)
-    if not job.cable and job.demand.all() and network.has_coordinates:
+    if not job.cable and job.is_served.all() and network.has_coordinates:
         offered = network.edges()
         lightest = forest_of(network, offered[cheapest_first(network, offered, network.weights(offered))])
         is_shorter = tie_lengths(network, lightest).sum() < tie_lengths(network, edges).sum() * (1 - IMPROVEMENT)
