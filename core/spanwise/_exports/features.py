@@ -26,18 +26,22 @@ def link_columns(result: Result) -> dict[str, list[Any]]:
     if _has_named_sites(result):
         columns["source_site"] = [problem.site_name(vertex) for vertex in chains.sources.tolist()]
         columns["target_site"] = [problem.site_name(vertex) for vertex in chains.targets.tolist()]
+    loads = result.link_loads
+    reserved = [] if loads is None else ["load"]
     is_by_edge = len(chains.edges) == len(chains.sources)
     for name, column in network.edge_attributes.items():
         if name in _NOT_COLUMNS or not (is_by_edge or column.dtype.kind in "OU"):
             continue
         values = column[chains.edges].tolist()
-        while name.casefold() in map(str.casefold, columns):
+        while name.casefold() in map(str.casefold, [*columns, *reserved]):
             name = f"input_{name}"
         columns[name] = (
             values if is_by_edge else [_listed(values[start:stop]) for start, stop in itertools.pairwise(chains.starts)]
         )
     if "length_m" not in map(str.casefold, columns) and (metres := network.metres(chains.edges)) is not None:
         columns["length_m"] = np.add.reduceat(metres, chains.starts[:-1]).tolist()
+    if loads is not None:
+        columns["load"] = loads.tolist()
     return columns
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spanwise._exports.loads import edge_loads
 from spanwise._support.errors import InputError, suggest
 from spanwise._support.extras import require
 from spanwise._support.keys import Key
@@ -101,8 +102,12 @@ def edge_property(result: Result, what: str) -> Any:
             result.levels.of_edges[result.edges.searchsorted(chains.edges)] if result.levels else 1,
         ),
     }
+    if what == "load":
+        if (loads := edge_loads(result)) is None:
+            raise InputError("this result has no loads, which need `pairs=`, or a tree and its `root=`")
+        properties["load"] = ("double", 0, loads[result.edges.searchsorted(chains.edges)])
     if what not in properties:
-        raise InputError(f"a result has no edge property {what!r}: {suggest(what, properties)}")
+        raise InputError(f"a result has no edge property {what!r}: {suggest(what, [*properties, 'load'])}")
     value_type, elsewhere, values = properties[what]
     made = graph.new_ep(value_type)
     made.a[:] = elsewhere

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from spanwise._exports import overview
+from spanwise._support.crs import is_geographic
 from spanwise._support.figures import for_people
+from spanwise._support.ground import measure_for, unit_of
 from spanwise._support.plain import plain
 
 if TYPE_CHECKING:
@@ -31,6 +34,7 @@ def summary_rows(result: Result) -> dict[str, str]:
             lines[name.replace("_", " ")] = text + " among the edges that the stage before kept" * (name in narrower)
     if moved := overview.moved_sites(result.problem):
         lines["sites"] = moved
+        lines["drops"] = f"{for_people(_drops(result)['length'])}{_unit(result)} in all, not counted in the weight"
     verdict = VERDICTS[result.verified]
     lines["guarantee"] = f"{result.guarantee} ({verdict})" if result.guarantee else "none claimed"
     return lines
@@ -42,7 +46,8 @@ def summary(result: Result) -> str:
 
 
 def report(result: Result) -> dict[str, Any]:
-    network = result.network
+    network, moved = result.network, [site for site in result.problem.sites or () if site.moved]
+    vertices = network.vertex_names(np.array([site.vertex for site in moved], np.int64))
     return plain(
         {
             "format": "spanwise-report",
@@ -59,14 +64,10 @@ def report(result: Result) -> dict[str, Any]:
             },
             "reading": overview.report(result.problem),
             "moved_sites": [
-                {
-                    "name": site.name,
-                    "vertex": network.vertex_names(np.array([site.vertex]))[0],
-                    "distance": site.moved,
-                }
-                for site in result.problem.sites or ()
-                if site.moved
+                {"name": site.name, "vertex": vertex, "distance": site.moved}
+                for site, vertex in zip(moved, vertices, strict=True)
             ],
+            "drops": _drops(result),
             "guarantee": result.guarantee and {**attrs.asdict(result.guarantee), "verified": result.verified},
             "failed_limits": result.failed_limits,
             "evaluations": {
@@ -76,3 +77,16 @@ def report(result: Result) -> dict[str, Any]:
             "details": result.details,
         }
     )
+
+
+def _drops(result: Result) -> dict[str, float]:
+    lengths = [site.moved for site in result.problem.sites or () if site.moved]
+    return {"count": len(lengths), "length": math.fsum(lengths), "longest": max(lengths, default=0.0)}
+
+
+def _unit(result: Result) -> str:
+    if (crs := result.network.crs) is None:
+        return ""
+    name, metres = unit_of(crs)
+    is_ground = measure_for(crs, result.network.lengths) == "ground"
+    return " m" if is_ground or (metres == 1 and not is_geographic(crs)) else f" ({name})"

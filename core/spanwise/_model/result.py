@@ -15,6 +15,7 @@ from spanwise._exports import reporting
 from spanwise._exports.features import link_columns, link_lines
 from spanwise._exports.geopandas import to_frame
 from spanwise._exports.graph_tool import edge_property, view_of
+from spanwise._exports.loads import edge_loads, link_loads
 from spanwise._exports.networkx import to_graph
 from spanwise._exports.notebook import notebook_html
 from spanwise._exports.scipy import to_matrix
@@ -164,6 +165,13 @@ class Result:
         return self.levels.of_edges[self.edges.searchsorted(self.chains.edges[self.chains.starts[:-1]])]
 
     @functools.cached_property
+    def link_loads(self) -> np.ndarray | None:
+        """What each link carries: with pairs, the trips on shortest routes over it; in a tree with a root, the demand
+        beyond it. Otherwise None."""
+        linked = vars(self).get("_split_from")
+        return link_loads(self) if linked is None else edge_loads(linked)
+
+    @functools.cached_property
     def links(self) -> tuple[Link, ...]:
         """The connections that a planner sees: each runs from one terminal or junction to the next."""
         network, chains, levels = self.network, self.chains, self.link_levels
@@ -218,11 +226,13 @@ class Result:
         Returns
         -------
         Result
-            The same result with each kept edge as a link of its own.
+            The same result with each kept edge as a link of its own, and the loads of all the links that took it.
         """
         sources, targets = self.network.ends(self.edges)
         chains = Chains(np.arange(len(sources) + 1), self.edges, targets, sources)
-        return attrs.evolve(self, chains=chains, levels=self.levels and self.levels._replace(of_links=None))
+        split = attrs.evolve(self, chains=chains, levels=self.levels and self.levels._replace(of_links=None))
+        vars(split)["_split_from"] = self  # Trips cannot change from one logical link to another where they cross.
+        return split
 
     def columns(self) -> dict[str, list[Any]]:
         """The links as a table.
@@ -233,8 +243,8 @@ class Result:
         Returns
         -------
         dict of list
-            ``source``, ``target``, ``weight``, any ``level`` and sites, the input's attributes, and
-            ``length_m`` where the ground is known.
+            ``source``, ``target``, ``weight``, any ``level`` and sites, the input's attributes,
+            ``length_m`` where the ground is known, and ``load`` where there are `link_loads`.
         """
         return link_columns(self)
 
@@ -374,9 +384,9 @@ class Result:
 
         Parameters
         ----------
-        what : {"kept", "link", "level"}
-            Whether each edge is kept; the position in `links` of a link that uses it, or -1; or the highest level that
-            it serves, or 0.
+        what : {"kept", "link", "level", "load"}
+            Whether each edge is kept; the position in `links` of a link that uses it, or -1; the highest level that
+            it serves, or 0; or what it carries.
 
         Returns
         -------
@@ -386,7 +396,7 @@ class Result:
         Raises
         ------
         InputError
-            If the input was no graph-tool graph.
+            If the input was no graph-tool graph, or the result has no loads.
         """
         return edge_property(self, what)
 
@@ -403,5 +413,6 @@ class Result:
 def amended(result: Result, **changes: Any) -> Result:
     """A result with other labels or findings, whose links need not be worked out again."""
     twin = attrs.evolve(result, **changes)
-    vars(twin).update({name: vars(result)[name] for name in ("chains", "has_logical_links") if name in vars(result)})
+    known = ("chains", "has_logical_links", "_split_from")
+    vars(twin).update({name: vars(result)[name] for name in known if name in vars(result)})
     return twin
