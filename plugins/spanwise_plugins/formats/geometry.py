@@ -2,35 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from spanwise import InputError, Network, Result, is_geographic
+from spanwise import InputError, Network, is_geographic
 from spanwise_plugins.formats.seams import Frame, frame_of
 
 
 def need_coordinates(network: Network) -> None:
     if not network.has_coordinates:
         raise InputError("the vertices of this network have no coordinates, so write a .csv instead")
-
-
-def site_columns(result: Result) -> tuple[dict[str, list[Any]], np.ndarray]:
-    """One row for each site, and its point."""
-    sites = list({(site, str(site.attributes)): site for site in result.problem.sites or ()}.values())
-    vertices = np.array([site.vertex for site in sites], np.int64)
-    columns: dict[str, list[Any]] = {
-        "name": [site.name for site in sites],
-        "vertex": result.network.vertex_names(vertices),
-        "level": [site.level for site in sites],
-        "moved": [site.moved for site in sites],
-    }
-    for heading in dict.fromkeys(heading for site in sites for heading in site.attributes):
-        name = heading
-        while name.casefold() in map(str.casefold, columns):
-            name = f"input_{name}"
-        columns[name] = [site.attributes.get(heading) for site in sites]
-    return columns, result.network.coordinates(vertices)
 
 
 def outline(network: Network) -> np.ndarray:

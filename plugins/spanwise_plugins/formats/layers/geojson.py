@@ -14,13 +14,17 @@ import numpy as np
 from spanwise import InputError, Network, Result, reproject
 from spanwise_plugins.formats.geometry import need_coordinates
 from spanwise_plugins.formats.seams import LON_LAT, Frame, are_degrees
+from spanwise_plugins.formats.site_features import asks_for_drops, drop_columns, drop_lines
 
 logger = logging.getLogger("spanwise")
 
 
 @attrs.frozen
 class GeoJsonWriter:
-    """A line for each link, in longitude and latitude and cut at the antimeridian, as RFC 7946 asks."""
+    """A line for each link, in longitude and latitude and cut at the antimeridian, as RFC 7946 asks.
+
+    A file named like ``plan.drops.geojson`` holds the drops instead.
+    """
 
     name: ClassVar[str] = "geojson"
     extensions: ClassVar[tuple[str, ...]] = (".geojson",)
@@ -30,7 +34,11 @@ class GeoJsonWriter:
         reproject(np.zeros((1, 2)), network.crs or LON_LAT, LON_LAT)
 
     def write(self, result: Result, path: Path) -> None:
-        lines, crs, frame = result.lines(), result.network.crs, Frame()
+        if asks_for_drops(path):
+            lines, columns = list(drop_lines(result.problem)), drop_columns(result)
+        else:
+            lines, columns = result.lines(), result.columns()
+        crs, frame = result.network.crs, Frame()
         if crs is None:
             logger.warning("the input has no CRS, so %s holds its coordinates as they are", path.name)
         elif lines:
@@ -40,7 +48,6 @@ class GeoJsonWriter:
             lines = np.split(points, np.cumsum(list(map(len, lines)))[:-1])
             if are_degrees(points):  # Otherwise the CRS is wrong, which reading has warned of.
                 frame = Frame(-180, 360)
-        columns = result.columns()
         features = [
             {
                 "type": "Feature",

@@ -1,4 +1,4 @@
-"""Links and sites as a GeoPackage, and links as a Shapefile."""
+"""Links, sites and drops as a GeoPackage, and links or drops as a Shapefile."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ import attrs
 import numpy as np
 
 from spanwise import Network, Result, require
-from spanwise_plugins.formats.geometry import need_coordinates, site_columns
+from spanwise_plugins.formats.geometry import need_coordinates
 from spanwise_plugins.formats.seams import frame_of
+from spanwise_plugins.formats.site_features import asks_for_drops, drop_columns, drop_lines, site_columns
 
 _CHANGE_COUNTERS = (24, 92)  # Where SQLite's header has the count, and a copy that must match it.
 _OF_A_SHAPEFILE = (
@@ -23,7 +24,7 @@ _OF_A_SHAPEFILE = (
 
 @attrs.frozen
 class GeoPackageWriter:
-    """The layers ``links`` and ``sites``, in the input's coordinate system."""
+    """The layers ``links``, ``sites`` and ``drops``, in the input's coordinate system."""
 
     name: ClassVar[str] = "geopackage"
     extensions: ClassVar[tuple[str, ...]] = (".gpkg",)
@@ -39,16 +40,21 @@ class GeoPackageWriter:
     def write(self, result: Result, path: Path) -> None:
         import shapely
 
-        _write_links(path, result, result.columns())
+        _write_lines(path, "links", result.columns(), result.lines(), result.network)
         if result.problem.sites:
             columns, places = site_columns(result)
             _write_layer(path, "sites", columns, shapely.points(places), "Point", result.network)
+        if len(drops := drop_lines(result.problem)):
+            _write_lines(path, "drops", drop_columns(result), list(drops), result.network)
         _forget_the_time(path)
 
 
 @attrs.frozen
 class ShapefileWriter:
-    """The links, in the input's coordinate system. The format cuts the names of fields to ten characters."""
+    """The links, in the input's coordinate system. The format cuts the names of fields to ten characters.
+
+    A file named like ``plan.drops.shp`` holds the drops instead.
+    """
 
     name: ClassVar[str] = "shapefile"
     extensions: ClassVar[tuple[str, ...]] = (".shp",)
@@ -61,9 +67,13 @@ class ShapefileWriter:
         _check(network)
 
     def write(self, result: Result, path: Path) -> None:
-        shorter = {"source_site": "from_site", "target_site": "to_site"}
-        columns = {shorter.get(name, name): values for name, values in result.columns().items()}
-        _write_links(path, result, columns, layer_options={"DBF_DATE_LAST_UPDATE": "2000-01-01"})
+        if asks_for_drops(path):
+            layer, columns, lines = "drops", drop_columns(result), list(drop_lines(result.problem))
+        else:
+            shorter = {"source_site": "from_site", "target_site": "to_site"}
+            columns = {shorter.get(name, name): values for name, values in result.columns().items()}
+            layer, lines = "links", result.lines()
+        _write_lines(path, layer, columns, lines, result.network, layer_options={"DBF_DATE_LAST_UPDATE": "2000-01-01"})
 
 
 def _check(network: Network) -> None:
@@ -84,15 +94,17 @@ def _forget_the_time(path: Path) -> None:
             file.write((1).to_bytes(4, "big"))
 
 
-def _write_links(path: Path, result: Result, columns: dict[str, list[Any]], **options: Any) -> None:
+def _write_lines(
+    path: Path, layer: str, columns: dict[str, list[Any]], lines: list[np.ndarray], network: Network, **options: Any
+) -> None:
     import shapely
 
-    links = frame_of(result.network).cut(result.lines())
-    if any(len(pieces) > 1 for pieces in links):  # A layer has one type.
-        shapes, shape_type = [shapely.MultiLineString(pieces) for pieces in links], "MultiLineString"
+    features = frame_of(network).cut(lines)
+    if any(len(pieces) > 1 for pieces in features):  # A layer has one type.
+        shapes, shape_type = [shapely.MultiLineString(pieces) for pieces in features], "MultiLineString"
     else:
-        shapes, shape_type = [shapely.LineString(line) for (line,) in links], "LineString"
-    _write_layer(path, "links", columns, np.array(shapes, object), shape_type, result.network, **options)
+        shapes, shape_type = [shapely.LineString(line) for (line,) in features], "LineString"
+    _write_layer(path, layer, columns, np.array(shapes, object), shape_type, network, **options)
 
 
 def _write_layer(

@@ -35,7 +35,7 @@ class PageWriter:
         rows = [*result.summary_rows().items(), ("parameters", settings), ("seed", str(result.seed))]
         parts = [_table(rows, "figures")]
         if result.network.has_coordinates:
-            canvas = Canvas(result.network)
+            canvas = Canvas(result.problem)
             parts += [canvas.shared(), _level_switches(result), canvas.map(result), _HINT]
         else:
             columns = result.columns()
@@ -49,11 +49,11 @@ class PageWriter:
         _write_page(path, title, parts)
 
     def write_comparison(self, comparison: Comparison, path: Path) -> None:
-        network, parts = next(iter(comparison.results.values())).network, [_table(comparison.cells(), "rows")]
+        problem, parts = next(iter(comparison.results.values())).problem, [_table(comparison.cells(), "rows")]
         if comparison.varied is not None:
             parts += [curve_svg(comparison.rows(), comparison.varied, column) for column in comparison.curve_columns()]
-        if network.has_coordinates:
-            canvas = Canvas(network)
+        if problem.network.has_coordinates:
+            canvas = Canvas(problem)
             maps = (
                 f"<section><h2>{escape(label)}</h2>{canvas.map(result)}</section>"
                 for label, result in comparison.results.items()
@@ -62,7 +62,7 @@ class PageWriter:
         _write_page(path, f"A sweep of {comparison.varied}" if comparison.varied else "Methods compared", parts)
 
 
-_HINT = '<p class="hint">Drag to pan, scroll to zoom, double-click to reset. Point at a link for its cost.</p>'
+_HINT = '<p class="hint">Drag to pan, scroll to zoom, double-click to reset. Point at a link for its figures.</p>'
 
 
 def _table(rows: Iterable[Iterable[object]], style: str) -> str:

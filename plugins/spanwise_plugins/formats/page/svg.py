@@ -11,26 +11,30 @@ from typing import Any
 
 import numpy as np
 
-from spanwise import Network, PointCloud, Result
+from spanwise import PointCloud, Problem, Result
 from spanwise.tables import for_people
 from spanwise_plugins.formats.geometry import is_read_downward, outline, y_scale
+from spanwise_plugins.formats.map_style import LoadScale, are_named, site_points
 from spanwise_plugins.formats.seams import frame_of
+from spanwise_plugins.formats.site_features import drop_lines, sites_with_drops
 
 _SIZE = 10_000  # Of the map's longer side. One decimal then resolves a hundred thousand cells.
 _MOST_PIXELS = 1500
 _MOST_BACKGROUND_EDGES = 60_000
 _MOST_LINKS_WITH_TIPS = 30_000
-_MOST_LABELS = 150
+_MOST_SITES_WITH_TIPS = 10_000
 _LOWEST, _HIGHEST = np.array([42, 168, 137]), np.array([27, 12, 101])  # The colours of levels.
 
 
 class Canvas:
     """A network's map coordinates, from above, as page coordinates."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, problem: Problem) -> None:
+        network = problem.network
         self._network, self._frame = network, frame_of(network, together=True)
         flip = np.array([1, y_scale(network) * (1 if is_read_downward(network) else -1)])
         points = outline(network) * flip if network.vertex_count else np.zeros((1, 2))
+        points = np.concatenate([points, self._frame.place(drop_lines(problem)[:, 0, :2]) * flip])
         zoom = _SIZE / (np.ptp(points, axis=0).max() or 1)
         self._scale, self._shift, self._extent = flip * zoom, -points.min(axis=0) * zoom, np.ptp(points, axis=0) * zoom
 
@@ -41,8 +45,9 @@ class Canvas:
     def map(self, result: Result) -> str:
         margin = _SIZE / 25
         box = " ".join(f"{value:.0f}" for value in (-margin, -margin, *(self._extent + 2 * margin)))
-        content = f'<use href="#background"/>{self._links(result)}{self._sites(result)}'
-        return f'<svg class="map" viewBox="{box}">{content}</svg>'
+        problem = result.problem
+        content = self._drops(problem) + self._crowd(problem) + self._links(result) + self._named_sites(problem)
+        return f'<svg class="map" viewBox="{box}"><use href="#background"/>{content}</svg>{_key(result)}'
 
     def _background(self) -> str:
         network, surface = self._network, self._network.surface()
@@ -70,21 +75,21 @@ class Canvas:
         return f'<path class="input" d="{"".join(self._paths(network.shapes(network.edges())))}"/>'
 
     def _links(self, result: Result) -> str:
-        problem, chains, paths = result.problem, result.chains, self._paths(result.lines())
+        paths, scale = self._paths(result.lines()), LoadScale.of(result)
         levels = np.zeros(len(paths), int) if result.link_levels is None else result.link_levels
-        weights, groups, present = chains.weights(result.network), [], np.unique(levels)
+        groups, present = [], np.unique(levels)
+        tips = _tips(result) if len(paths) <= _MOST_LINKS_WITH_TIPS else None
+        widths = _pixels(scale, scale.loads) if scale else np.zeros(len(paths))
         for level, height in zip(present, np.linspace(0, 1, len(present)), strict=True):
             links = np.flatnonzero(levels == level)
-            if len(paths) > _MOST_LINKS_WITH_TIPS:
-                drawn = f'<path d="{"".join(paths[link] for link in links)}"/>'
-            else:
-                ends = zip(links, chains.sources[links].tolist(), chains.targets[links].tolist(), strict=True)
-                drawn = "".join(
-                    f'<path d="{paths[link]}" data-tip="{escape(problem.describe(source))} to '
-                    f"{escape(problem.describe(target))}: {for_people(weights[link])}"
-                    f'{f", level {level}" * bool(level)}"/>'
-                    for link, source, target in ends
-                )
+            if tips is not None:
+                drawn = [_link(paths[link], tips[link], widths[link]) for link in links.tolist()]
+            else:  # Links of one width share a path.
+                alike = (links[widths[links] == width] for width in np.unique(widths[links]))
+                drawn = [
+                    _link("".join(paths[link] for link in own.tolist()), _load_range(scale, own), widths[own[0]])
+                    for own in alike
+                ]
             colour = (
                 "#{:02x}{:02x}{:02x}".format(*(_LOWEST + height * (_HIGHEST - _LOWEST)).astype(int))
                 if level
@@ -92,19 +97,37 @@ class Canvas:
             )
             width = (2.5 + 2.5 * height) * (1 if len(paths) < 1000 else 0.4)
             groups.append(
-                f'<g class="links" data-level="{level}" stroke="{colour}" stroke-width="{width:.1f}">{drawn}</g>'
+                f'<g class="links" data-level="{level}" stroke="{colour}" stroke-width="{width:.1f}">'
+                f"{''.join(drawn)}</g>"
             )
         return "".join(groups)
 
-    def _sites(self, result: Result) -> str:
-        problem = result.problem
-        vertices = np.unique(problem.anchors) if problem.sites else problem.anchors[len(problem.terminals) :]
+    def _drops(self, problem: Problem) -> str:
+        sites, paths = sites_with_drops(problem), self._paths(list(drop_lines(problem)))
+        if len(sites) > _MOST_SITES_WITH_TIPS:
+            return f'<g class="drops crowd"><path d="{"".join(paths)}"/></g>'
+        tips = (f"drop to {site.name}: {for_people(site.moved)}" for site in sites)
+        return f'<g class="drops">{"".join(map(_link, paths, tips))}</g>' * bool(sites)
+
+    def _crowd(self, problem: Problem) -> str:
+        """Sites that are too many to name."""
+        if not problem.sites or are_named(problem):
+            return ""
+        dots = [f"M{x:.1f} {y:.1f}h0" for x, y in self._place(self._frame.place(site_points(problem)[0]))]
+        if len(dots) > _MOST_SITES_WITH_TIPS:
+            return f'<g class="sites crowd"><path d="{"".join(dots)}"/></g>'
+        tips = (site.name + f", demand {for_people(site.demand)}" * (site.demand != 1) for site in problem.sites)
+        return f'<g class="sites many">{"".join(map(_link, dots, tips))}</g>'
+
+    def _named_sites(self, problem: Problem) -> str:
+        is_named = problem.sites and are_named(problem)
+        vertices = np.unique(problem.anchors) if is_named else problem.anchors[len(problem.terminals) :]
         marks, points = [], self._frame.place(self._network.coordinates(vertices))
         for vertex, (x, y) in zip(vertices.tolist(), self._place(points), strict=True):
-            name = escape(problem.describe(vertex))
+            is_bare_root = vertex == problem.root and problem.sites and problem.site_name(vertex) is None
+            name = "root" if is_bare_root else escape(problem.describe(vertex))
             marks.append(f'<path d="M{x:.1f} {y:.1f}h0" data-tip="{name}"/>')
-            if len(vertices) <= _MOST_LABELS:
-                marks.append(f'<text x="{x:.1f}" y="{y:.1f}" dx=".5em" dy="-.5em">{name}</text>')
+            marks.append(f'<text x="{x:.1f}" y="{y:.1f}" dx=".5em" dy="-.5em">{name}</text>')
         return f'<g class="sites">{"".join(marks)}</g>'
 
     def _place(self, points: np.ndarray) -> list[list[float]]:
@@ -115,6 +138,44 @@ class Canvas:
 
     def _path(self, line: np.ndarray) -> str:
         return "M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in self._place(line))
+
+
+def _link(path: str, tip: str, width: float = 0.0) -> str:
+    return f'<path d="{path}"' + f' style="stroke-width:{width:g}"' * bool(width) + f' data-tip="{escape(tip)}"/>'
+
+
+def _tips(result: Result) -> list[str]:
+    problem, chains, levels, loads = result.problem, result.chains, result.link_levels, result.link_loads
+    rows = zip(chains.sources.tolist(), chains.targets.tolist(), chains.weights(result.network).tolist(), strict=True)
+    return [
+        f"{problem.describe(source)} to {problem.describe(target)}: {for_people(weight)}"
+        + ("" if levels is None else f", level {levels[link]}")
+        + ("" if loads is None else f", load {for_people(loads[link])}")
+        for link, (source, target, weight) in enumerate(rows)
+    ]
+
+
+def _load_range(scale: LoadScale | None, links: np.ndarray) -> str:
+    if scale is None:
+        return ""
+    return "load " + " to ".join(dict.fromkeys(for_people(end(scale.loads[links])) for end in (np.min, np.max)))
+
+
+def _pixels(scale: LoadScale, loads: np.ndarray) -> np.ndarray:
+    """Even the thinnest can be pointed at."""
+    return (0.5 + 1.5 * scale.widths(loads)).round(1)
+
+
+def _key(result: Result) -> str:
+    entries = []
+    if scale := LoadScale.of(result):
+        samples = scale.samples()
+        entries = [f"{scale.title}:"] + [
+            f'<i style="height:{width:g}px"></i>{for_people(load)}'
+            for load, width in zip(samples, _pixels(scale, samples), strict=True)
+        ]
+    entries += ['<i class="drop"></i>drop'] * bool(sites_with_drops(result.problem))
+    return f'<p class="key">{" ".join(entries)}</p>' * bool(entries)
 
 
 def curve_svg(rows: Sequence[Mapping[str, Any]], x: str, y: str) -> str:

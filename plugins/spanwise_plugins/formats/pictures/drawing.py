@@ -5,23 +5,25 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib import colors, patheffects, ticker, transforms
+from matplotlib import colors, ticker, transforms
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 
 from spanwise import Network, PointCloud, Result, is_geographic
 from spanwise.tables import for_people
 from spanwise_plugins.formats.geometry import is_read_downward, outline, strokes, y_scale
+from spanwise_plugins.formats.map_style import LoadScale
 from spanwise_plugins.formats.pictures.drawing_3d import draw_in_space
 from spanwise_plugins.formats.pictures.drawing_input import draw_input
+from spanwise_plugins.formats.pictures.drawing_sites import SITE_COLOUR, draw_drops, draw_sites
+from spanwise_plugins.formats.pictures.key import draw_key, load_key
 from spanwise_plugins.formats.pictures.shading import shade
 from spanwise_plugins.formats.seams import Frame, frame_of
 
-_ROUTE_COLOUR, _SITE_COLOUR = "#0b4f9e", "#d7301f"
+_ROUTE_COLOUR = "#0b4f9e"
 _LEVEL_COLOURS = colors.LinearSegmentedColormap.from_list("levels", ["#2aa889", "#1f63c4", "#1b0c41"])
 _MOST_PIXELS = 2000
 _MOST_BACKGROUND_EDGES = 300_000
-_MOST_LABELS = 150
-_LABEL_POINTS = 7.5
 
 
 def map_aspect(network: Network) -> float:
@@ -49,7 +51,8 @@ def draw_map(figure: Any, result: Result, label: str | None = None) -> None:
     if not is_flat:
         draw_in_space(axes, result)
         return
-    _draw_routes(axes, result, frame)
+    if not is_input:
+        draw_key(axes, _draw_routes(axes, result, frame) + draw_drops(axes, result.problem, frame))
     axes.update_datalim(outline(network))
     axes.margins(0.02)
     axes.autoscale_view()
@@ -66,8 +69,8 @@ def draw_map(figure: Any, result: Result, label: str | None = None) -> None:
     axes.tick_params(labelsize=8)
     if result.problem.root is not None:
         root = frame.place(network.coordinates(np.array([result.problem.root])))
-        axes.scatter(*root.T, s=220, c=_SITE_COLOUR, marker="*", edgecolors="white", linewidths=0.8, zorder=6)
-    _draw_sites(axes, result, frame)
+        axes.scatter(*root.T, s=220, c=SITE_COLOUR, marker="*", edgecolors="white", linewidths=0.8, zorder=6)
+    draw_sites(axes, result, frame)
 
 
 def _title(result: Result, label: str) -> str:
@@ -113,64 +116,28 @@ def _draw_surface(axes: Any, network: Network) -> bool:
     return True
 
 
-def _draw_routes(axes: Any, result: Result, frame: Frame) -> None:
-    lines = result.lines()
-    width = 1.7 if len(lines) < 1000 else 0.9 if len(lines) < 10_000 else 0.3
-    levels = result.link_levels
+def _draw_routes(axes: Any, result: Result, frame: Frame) -> list[Any]:
+    """Colour shows the level. Width shows the load, or else the level too. Returns the entries of the key."""
+    links, levels, scale = frame.cut(result.lines()), result.link_levels, LoadScale.of(result)
+    width = 1.7 if len(links) < 1000 else 0.9 if len(links) < 10_000 else 0.3
+
+    def draw(chosen: np.ndarray, colour: Any, usual_width: float, height: float) -> None:
+        pieces = [links[link] for link in chosen.tolist()]
+        widths = np.repeat(scale.widths(scale.loads[chosen]), list(map(len, pieces))) if scale else usual_width
+        lines = [line for own in pieces for line in own]
+        axes.add_collection(
+            LineCollection(lines, colors=[colour], linewidths=widths, capstyle="round", zorder=2 + height)
+        )
+
+    key = []
     if levels is None:
-        lines = strokes(lines, frame)
-        axes.add_collection(LineCollection(lines, colors=_ROUTE_COLOUR, linewidths=width, capstyle="round", zorder=2))
-        return
-    present = np.unique(levels)
-    for level, height in zip(present[::-1], np.linspace(1, 0, len(present)), strict=True):
-        routes = LineCollection(
-            strokes([lines[link] for link in np.flatnonzero(levels == level)], frame),
-            colors=[_LEVEL_COLOURS(height)], linewidths=width * (0.8 + 1.3 * height), capstyle="round",
-            zorder=2 + height, label=f"level {level}",
-        )  # fmt: skip
-        axes.add_collection(routes)
-    if len(present):
-        axes.legend(loc="upper left", bbox_to_anchor=(0, -0.05), ncols=min(len(present), 8), fontsize=8, frameon=False)
-
-
-def _draw_sites(axes: Any, result: Result, frame: Frame) -> None:
-    problem = result.problem
-    if not problem.sites:
-        return
-    points = frame.place(problem.network.coordinates(problem.terminals)[:, :2])
-    few = len(points) <= _MOST_LABELS
-    sizes = np.full(len(points), 34.0 if few else 7.0)
-    if result.levels is not None:
-        highest = {site.vertex: site.level for site in sorted(problem.sites, key=lambda site: site.level)}
-        sizes *= [0.4 + 1.8 * highest[vertex] / len(result.levels.costs) for vertex in problem.terminals.tolist()]
-    axes.scatter(*points.T, s=sizes, c=_SITE_COLOUR, edgecolors="white", linewidths=0.8 * few, zorder=5)
-    if few:
-        _label(axes, points, [problem.describe(vertex) for vertex in problem.terminals.tolist()])
-
-
-def _label(axes: Any, points: np.ndarray, names: list[str]) -> None:
-    """Put each name at the corner of its point where it covers least and stays on the map."""
-    axes.figure.canvas.figure.draw_without_rendering()
-    to_points = 72 / axes.figure.dpi
-    places = axes.transData.transform(points) * to_points
-    frame = axes.bbox.extents * to_points
-    taken = np.hstack([places - 3, places + 3])
-    for point, place, name in zip(points, places, names, strict=True):
-        text = name if len(name) <= 40 else name[:39] + "…"
-        size = np.array([0.58 * _LABEL_POINTS * len(text), _LABEL_POINTS + 1])
-        sides = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])
-        corners = place + 3 * sides
-        boxes = np.hstack([np.minimum(corners, corners + sides * size), np.maximum(corners, corners + sides * size)])
-        best = int(np.argmin([_overlap(box, taken) - 2 * _overlap(box, frame[None]) for box in boxes]))
-        taken = np.vstack([taken, boxes[best]])
-        axes.annotate(
-            text, point, xytext=3 * sides[best], textcoords="offset points",
-            ha="left" if sides[best, 0] > 0 else "right", va="bottom" if sides[best, 1] > 0 else "top",
-            fontsize=_LABEL_POINTS, parse_math=False, zorder=6, in_layout=False,
-            path_effects=[patheffects.withStroke(linewidth=2.2, foreground="white")],
-        )  # fmt: skip
-
-
-def _overlap(box: np.ndarray, others: np.ndarray) -> float:
-    sides = np.minimum(box[2:], others[:, 2:]) - np.maximum(box[:2], others[:, :2])
-    return round(float(sides.clip(min=0).prod(axis=1).sum()), 3)
+        draw(np.arange(len(links)), _ROUTE_COLOUR, width, 0)
+    else:
+        present = np.unique(levels)
+        for level, height in zip(present[::-1], np.linspace(1, 0, len(present)), strict=True):
+            colour, own_width = _LEVEL_COLOURS(height), width * (0.8 + 1.3 * height)
+            draw(np.flatnonzero(levels == level), colour, own_width, height)
+            key.append(Line2D([], [], color=colour, linewidth=3 if scale else own_width, label=f"level {level}"))
+    if scale:
+        key += load_key(scale, _ROUTE_COLOUR) if levels is None else load_key(scale)
+    return key

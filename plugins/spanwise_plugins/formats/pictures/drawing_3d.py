@@ -8,12 +8,14 @@ import numpy as np
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
 from spanwise import Result
+from spanwise_plugins.formats.map_style import LoadScale
+from spanwise_plugins.formats.pictures.key import draw_key, load_key
 
 _MOST_EDGES = 200_000
 
 
 def draw_in_space(axes: Any, result: Result) -> None:
-    """Edges are coloured by level, or by their distance from the root; and are wider where the vessel is."""
+    """Edges are coloured by level, or by their distance from the root; and are wider where the vessel or load is."""
     network, problem = result.network, result.problem
     step = 1 + len(result.edges) // _MOST_EDGES
     ends = network.ends(result.edges[::step])
@@ -22,6 +24,9 @@ def draw_in_space(axes: Any, result: Result) -> None:
     radii = network.vertex_attributes.get("radius")
     if radii is not None and radii.dtype.kind == "f" and np.median(radii) > 0:
         widths *= np.clip(np.minimum(radii[ends[0]], radii[ends[1]]) / np.median(radii), 0.3, 5)
+    elif (scale := LoadScale.of(result.by_edge())) is not None:
+        widths = scale.widths(scale.loads[::step])
+        draw_key(axes, load_key(scale))
     lines = Line3DCollection(segments, linewidths=widths, cmap="viridis", color="#0b4f9e")
     if len(segments):
         axes.add_collection(lines)

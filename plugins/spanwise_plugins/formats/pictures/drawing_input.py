@@ -11,7 +11,9 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
 from spanwise import Network, PointCloud, Problem, Raster
 from spanwise_plugins.formats.geometry import strokes
+from spanwise_plugins.formats.map_style import are_named
 from spanwise_plugins.formats.seams import Frame
+from spanwise_plugins.formats.site_features import drop_lines
 
 # For the largest piece, the next ones, and then all the rest. None is like the sites or a cost surface.
 _COLOURS = colors.to_rgba_array(["#34506b", "#1fb0f0", "#009e73", "#9a4fd0", "#a6c400", "#1500ff", "#f032b4"])
@@ -111,10 +113,10 @@ def _legend(axes: Any, sizes: np.ndarray, *, is_raster: bool) -> None:
 
 def _draw_moves(axes: Any, problem: Problem, frame: Frame) -> None:
     """From where each site was given to the vertex that it moved to."""
-    moved = [site for site in problem.sites or () if site.moved and site.place]
-    if moved:
-        given = np.array([site.place[:2] for site in moved if site.place])
-        ends = problem.network.coordinates(np.array([site.vertex for site in moved]))
-        lines = strokes(list(np.stack([given, ends], axis=1)), frame)
-        axes.add_collection(LineCollection(lines, colors="#d7301f", linewidths=0.8, linestyles="dotted", zorder=4))
-        axes.scatter(*frame.place(given).T, s=14, c="#d7301f", marker="x", linewidths=0.8, zorder=4)
+    if len(moves := drop_lines(problem)[..., :2]):
+        lines, scale = strokes(list(moves), frame), min(1.0, 20 / np.sqrt(len(moves)))
+        axes.add_collection(
+            LineCollection(lines, colors="#d7301f", linewidths=0.8 * scale, linestyles="dotted", zorder=4)
+        )
+        if are_named(problem):  # Otherwise the site's own marker is there.
+            axes.scatter(*frame.place(moves[:, 0]).T, s=14, c="#d7301f", marker="x", linewidths=0.8, zorder=4)

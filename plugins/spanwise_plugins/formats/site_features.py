@@ -1,0 +1,91 @@
+"""Sites and their drops, as columns and lines."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spanwise import EdgeList, Problem, Result, Terminal
+
+
+def site_columns(result: Result) -> tuple[dict[str, list[Any]], np.ndarray]:
+    """One row for each site, and its point. A site that was listed twice has one row, with both demands."""
+    alike: dict[tuple[Any, ...], list[Terminal]] = {}
+    for site in result.problem.sites or ():
+        alike.setdefault((site, site.place, str(site.attributes)), []).append(site)
+    sites = [listed[0] for listed in alike.values()]
+    vertices = _vertices(sites)
+    columns: dict[str, list[Any]] = {
+        "name": [site.name for site in sites],
+        "vertex": result.network.vertex_names(vertices),
+        "level": [site.level for site in sites],
+        "moved": [site.moved for site in sites],
+        "demand": [sum(site.demand for site in listed) for listed in alike.values()],
+    }
+    return _with_the_rest(columns, result, sites), result.network.coordinates(vertices)
+
+
+def asks_for_drops(path: Path) -> bool:
+    """A format of one layer holds the links, unless the file is named like ``plan.drops.geojson``."""
+    return path.stem.casefold().endswith(".drops")
+
+
+def sites_with_drops(problem: Problem) -> list[Terminal]:
+    return [site for site in problem.sites or () if site.moved and site.place]
+
+
+def drop_lines(problem: Problem) -> np.ndarray:
+    """Two points for each of `sites_with_drops`: its place, and its vertex. In space, a drop is level."""
+    sites = sites_with_drops(problem)
+    if not sites:
+        return np.zeros((0, 2, 2))
+    lines = np.repeat(problem.network.coordinates(_vertices(sites))[:, None].astype(np.float64), 2, axis=1)
+    lines[:, 0, :2] = [site.place[:2] for site in sites if site.place]
+    return lines
+
+
+def drop_columns(result: Result) -> dict[str, list[Any]]:
+    """A row for each of `drop_lines`."""
+    network, sites = result.network, sites_with_drops(result.problem)
+    columns: dict[str, list[Any]] = {
+        "site": [site.name for site in sites],
+        "demand": [site.demand for site in sites],
+        "length": [site.moved for site in sites],
+        "vertex": network.vertex_names(_vertices(sites)),
+    }
+    points = drop_lines(result.problem)[..., :2].reshape(-1, 2)
+    starts = np.arange(0, len(points), 2)
+    drops = EdgeList(starts, starts + 1, coordinates=points, crs=network.crs, lengths=network.lengths)
+    if sites and (metres := drops.metres(drops.edges())) is not None:
+        columns["length_m"] = metres.tolist()
+    return _with_the_rest(columns, result, sites)
+
+
+def _with_the_rest(columns: dict[str, list[Any]], result: Result, sites: Sequence[Terminal]) -> dict[str, list[Any]]:
+    if result.problem.root is not None:
+        columns["from_root"] = _distances_from_root(result, sites)
+    for heading in dict.fromkeys(heading for site in sites for heading in site.attributes):
+        name = heading
+        while name.casefold() in map(str.casefold, columns):
+            name = f"input_{name}"
+        columns[name] = [site.attributes.get(heading) for site in sites]
+    return columns
+
+
+def _distances_from_root(result: Result, sites: Sequence[Terminal]) -> list[float | None]:
+    """Over the links, and without the drop."""
+    from spanwise.search import Search
+
+    network, chains, count = result.network, result.chains, len(result.chains.sources)
+    ends = [result.problem.root, *(site.vertex if site.arrival is None else site.arrival for site in sites)]
+    vertices, numbers = np.unique(np.concatenate([chains.sources, chains.targets, np.array(ends)]), return_inverse=True)
+    sources, targets, places = np.split(numbers, [count, 2 * count])
+    links = EdgeList(sources, targets, chains.weights(network), vertex_count=len(vertices), directed=network.directed)
+    return [None if distance == np.inf else distance for distance in Search(links).run(places[0])[places[1:]].tolist()]
+
+
+def _vertices(sites: Sequence[Terminal]) -> np.ndarray:
+    return np.array([site.vertex for site in sites], np.int64)
