@@ -24,7 +24,7 @@ def figures(result):
 
 
 def cost_by_hand(case, kept, root, cable, trench):
-    return cable * case.distances(kept)[root, sorted(set(case.terminals))].sum() + trench * case.weight(kept)
+    return cable * case.distances(kept)[root, case.terminals].sum() + trench * case.weight(kept)
 
 
 def transcribed(points, radii, radius, trench, ranks=()):

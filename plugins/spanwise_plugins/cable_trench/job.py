@@ -35,6 +35,7 @@ class Job:
     lengths: Lengths
     cable: float
     trench: float
+    serves_homes: bool  # whether sites have demands other than 1, or lie along lines
 
     @classmethod
     def of(cls, problem: Problem, cable: float, trench: float, trench_weight: str | None, murray: bool) -> Job:
@@ -46,10 +47,11 @@ class Job:
                 f"root ({network.why_cut_off()}); or name those to be served with `terminals=`"
             )
         is_served, demand = np.zeros(network.vertex_count, bool), np.zeros(network.vertex_count)
-        is_served[problem.anchors], demand[problem.terminals] = True, problem.site_demands()
-        demand[root] = 0.0
+        demands = problem.site_demands()
+        is_served[problem.anchors], demand[problem.terminals], demand[root] = True, demands, 0.0
         lengths = trench_lengths(network, trench_weight, murray)
-        return cls(network, root, is_served, demand, lengths, cable if demand.any() else 0.0, trench)
+        serves_homes = network.portions is not None or bool((demands != 1).any())
+        return cls(network, root, is_served, demand, lengths, cable if demand.any() else 0.0, trench, serves_homes)
 
     @property
     def size(self) -> int:

@@ -20,7 +20,10 @@ def searched_tree(job: Job, deadline: float, context: Context) -> Rooted:
         return job.grow(job.cable or 1.0 * (not job.trench), job.trench, context)
     starts = context.map(_start, job, SEARCH.trench_shares, stage="Growing trees")
     best, direct = min(starts, key=job.cost), None
-    if job.is_served.mean() <= SEARCH.few_terminals or (not is_spanning and job.size <= SEARCH.small_size):
+    is_town = job.serves_homes and job.is_served.sum() > SEARCH.most_homes_routed
+    if (job.is_served.mean() <= SEARCH.few_terminals and not is_town) or (
+        not is_spanning and job.size <= SEARCH.small_size
+    ):
         direct = job.grow(1.0, 0.0, context).depth
     runs, rounds = SEARCH.runs if deadline == np.inf else context.workers, 0
     while not rounds or time.monotonic() < deadline < np.inf:

@@ -73,6 +73,8 @@ class Search:
         How many of the latest variants are recombined with the best.
     few_terminals
         If no more than this share of the vertices need a cable, whole branches are routed.
+    most_homes_routed
+        More homes than this are annealed even so: routing each walks the tree to its root, and gains under 0.5%.
     small_size
         Up to this many vertices, a tree that need not span them all is both annealed and routed.
     vertices_routed
@@ -94,6 +96,7 @@ class Search:
     most_rounds: int = 10
     pool_size: int = 6
     few_terminals: float = 0.3
+    most_homes_routed: int = 2000
     small_size: int = 3000
     vertices_routed: int = 300_000
     builds: tuple[int, int] = (1, 12)
