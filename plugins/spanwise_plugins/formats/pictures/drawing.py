@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colors, ticker, transforms
-from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from spanwise import Network, PointCloud, Result, is_geographic
@@ -17,6 +16,7 @@ from spanwise_plugins.formats.pictures.drawing_3d import draw_in_space
 from spanwise_plugins.formats.pictures.drawing_input import draw_input
 from spanwise_plugins.formats.pictures.drawing_sites import SITE_COLOUR, draw_drops, draw_sites
 from spanwise_plugins.formats.pictures.key import draw_key, load_key
+from spanwise_plugins.formats.pictures.lines import line_collection
 from spanwise_plugins.formats.pictures.shading import shade
 from spanwise_plugins.formats.seams import Frame, frame_of
 
@@ -86,7 +86,7 @@ def _draw_background(axes: Any, network: Network, frame: Frame) -> None:
         axes.scatter(*outline(network).T, s=2, c="#c9c9c9", linewidths=0)
     elif network.edge_count <= _MOST_BACKGROUND_EDGES:
         lines = strokes(network.shapes(network.edges()), frame)
-        axes.add_collection(LineCollection(lines, colors="#c9c9c9", linewidths=0.5))
+        axes.add_collection(line_collection(lines, 0.5, colors="#c9c9c9", zorder=1))
 
 
 def _draw_surface(axes: Any, network: Network) -> bool:
@@ -125,9 +125,7 @@ def _draw_routes(axes: Any, result: Result, frame: Frame) -> list[Any]:
         pieces = [links[link] for link in chosen.tolist()]
         widths = np.repeat(scale.widths(scale.loads[chosen]), list(map(len, pieces))) if scale else usual_width
         lines = [line for own in pieces for line in own]
-        axes.add_collection(
-            LineCollection(lines, colors=[colour], linewidths=widths, capstyle="round", zorder=2 + height)
-        )
+        axes.add_collection(line_collection(lines, widths, colors=[colour], capstyle="round", zorder=2 + height))
 
     key = []
     if levels is None:

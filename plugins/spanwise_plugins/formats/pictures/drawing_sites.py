@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib import patheffects
-from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from spanwise import Problem, Result
 from spanwise_plugins.formats.geometry import strokes
 from spanwise_plugins.formats.map_style import are_named, site_points
+from spanwise_plugins.formats.pictures.lines import line_collection
 from spanwise_plugins.formats.seams import Frame
 from spanwise_plugins.formats.site_features import drop_lines
 
@@ -28,9 +28,7 @@ def draw_drops(axes: Any, problem: Problem, frame: Frame) -> list[Any]:
         return []
     width = float(np.clip(20 / np.sqrt(len(drops)), 0.15, 1.0))
     lines = strokes(list(drops), frame)
-    axes.add_collection(
-        LineCollection(lines, colors=_DROP_COLOUR, linewidths=width, zorder=1.5, rasterized=len(drops) > _CROWD)
-    )
+    axes.add_collection(line_collection(lines, width, colors=_DROP_COLOUR, zorder=1.5, rasterized=len(drops) > _CROWD))
     if are_named(problem):  # The marker is then on the network.
         axes.scatter(*frame.place(drops[:, 0]).T, s=6, c=_DROP_COLOUR, linewidths=0, zorder=4)
     return [Line2D([], [], color=_DROP_COLOUR, linewidth=1, label="drop")]
