@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -64,9 +65,9 @@ class Job:
 
     @functools.cached_property
     def strands(self) -> Strands:
-        own, total = self.demand[self.is_served], self.demand.sum()
+        own, total = self.demand[self.is_served], float(self.demand.sum())
         is_whole = np.count_nonzero(own) == len(own) - 1 and not (own % 1).any() and total < _MOST_STRANDS
-        unit = 1.0 if is_whole else max(total / _MOST_STRANDS, np.finfo(float).tiny) if total else 1.0
+        unit = 1.0 if is_whole else max(total / _MOST_STRANDS, sys.float_info.min) if total else 1.0
         counts = np.maximum((self.demand / unit).round().astype(np.int64), self.is_served)
         return Strands(counts, self.cable * unit, self.usual_demand / unit)
 
