@@ -32,7 +32,7 @@ class Closure:
     def of(cls, problem: Problem, context: Context, *, all_vertices: bool = False) -> Closure:
         """Junctions are where the busiest shortest paths fork, or on a small network any vertex."""
         network, terminals = problem.network, problem.terminals
-        edges, traffic = _shortest_paths(problem, context)
+        edges, traffic = shortest_paths(problem, context)
         chains = collapse(network, edges, terminals)
         if all_vertices or network.vertex_count <= JUNCTIONS.all_vertices_up_to:
             junctions = np.setdiff1d(np.arange(network.vertex_count), terminals)
@@ -74,12 +74,7 @@ class Closure:
         return self.problem.limits(Distortion(stretch), self.direct)
 
     def importance(self) -> np.ndarray:
-        """Each ordered pair's weight, scaled so that the weighted sum of the input's distances is 1.
-
-        Nothing that follows then depends on the unit of length.
-        """
-        weights = np.where(np.isfinite(self.direct), np.nan_to_num(self.problem.demand()), 0)
-        return weights / ((weights * np.where(weights > 0, self.direct, 0)).sum() or 1.0)
+        return importance_of(self.problem, self.direct)
 
     def pairs(self, asked: np.ndarray) -> np.ndarray:
         """Rows of origin and destination where a table is true, nearest first, and once for both ways if undirected."""
@@ -87,8 +82,7 @@ class Closure:
         return pairs[np.argsort(self.rounded(self.direct[tuple(pairs.T)]), kind="stable")]
 
     def rounded(self, lengths: np.ndarray) -> np.ndarray:
-        """Lengths to sort by, such that equal ones tie however their sums were rounded."""
-        return (lengths / (self.direct[np.isfinite(self.direct)].max() or 1.0)).round(_DECIMALS)
+        return rounded(lengths, self.direct)
 
     def routes(self, links: Iterable[Link], context: Context) -> list[Route]:
         pairs = np.array(sorted(links), np.int64).reshape(-1, 2)
@@ -105,6 +99,25 @@ class Closure:
         return shortest_routes(network, self.vertices[pairs], context)
 
 
+def place_count(problem: Problem) -> int:
+    """The terminals, with the two sides of a zone as one."""
+    return len({site.vertex for site in problem.sites or ()} or problem.terminals)
+
+
+def importance_of(problem: Problem, distances: np.ndarray) -> np.ndarray:
+    """Each ordered pair's weight, scaled so that the weighted sum of the terminals' ``distances`` is 1.
+
+    Nothing that follows then depends on the unit of length.
+    """
+    weights = np.where(np.isfinite(distances), np.nan_to_num(problem.demand()), 0)
+    return weights / ((weights * np.where(weights > 0, distances, 0)).sum() or 1.0)
+
+
+def rounded(lengths: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Lengths to sort by, as shares of the longest distance: equal ones tie however their sums were rounded."""
+    return (lengths / (distances[np.isfinite(distances)].max() or 1.0)).round(_DECIMALS)
+
+
 def shortest_routes(network: Network, pairs: np.ndarray, context: Context) -> list[Route]:
     """A shortest route for each row of two vertices."""
     search = Search(network)
@@ -116,7 +129,7 @@ def shortest_routes(network: Network, pairs: np.ndarray, context: Context) -> li
     return routes
 
 
-def _shortest_paths(problem: Problem, context: Context) -> tuple[np.ndarray, np.ndarray]:
+def shortest_paths(problem: Problem, context: Context) -> tuple[np.ndarray, np.ndarray]:
     """The edges of a shortest path for every pair, and by edge number how many pairs take each."""
     network, terminals = problem.network, problem.terminals
     asked = ~np.isnan(problem.demand())

@@ -36,9 +36,9 @@ def bypass_adds_no_link(predecessors: Collection[int], successors: Collection[in
 class _Condenser:
     """A network as links by tail and by head. An undirected link is listed both ways."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, edges: np.ndarray) -> None:
         network, self.directed = problem.network, problem.network.directed
-        self.chains = collapse(network, prune(network, network.edges(), problem.terminals), problem.terminals)
+        self.chains = collapse(network, prune(network, edges, problem.terminals), problem.terminals)
         self.out: defaultdict[int, dict[int, Link]] = defaultdict(dict)
         self.into: defaultdict[int, dict[int, Link]] = defaultdict(dict)
         ends = self.chains.sources.tolist(), self.chains.targets.tolist(), self.chains.weights(network).tolist()
@@ -123,7 +123,7 @@ class _Pairs:
 
 
 def condense(problem: Problem, context: Context) -> Selection:
-    graph, pairs = _Condenser(problem), _Pairs(problem)
+    graph, pairs = _Condenser(problem, problem.network.edges()), _Pairs(problem)
     folded: list[tuple[int, int, Link]] = []
     pending = graph.vertices() + _fold_terminals(graph, pairs, folded)
     while pending:
@@ -139,6 +139,19 @@ def condense(problem: Problem, context: Context) -> Selection:
         graph.offer(tail, head, link)
     graph.bypass_optional(graph.vertices(), set(problem.terminals.tolist()), context)
     return Selection(routes=[graph.route(link) for link in graph.links()], details={"core": core})
+
+
+def without_idle_vertices(problem: Problem, edges: np.ndarray) -> dict[tuple[int, int], float]:
+    """Some edges as links with their lengths, less the vertices that offer a route no choice of way in or out."""
+    graph, terminals = _Condenser(problem, edges), set(problem.terminals.tolist())
+    pending = graph.vertices()
+    while pending:
+        vertex = pending.pop()
+        tails, heads = graph.into[vertex].keys(), graph.out[vertex].keys()
+        if vertex not in terminals and (min(len(tails), len(heads)) < 2 or len(tails | heads) == 2):
+            pending += graph.bypass(vertex)
+    links = ((tail, head) for tail in graph.vertices() for head in graph.out[tail] if graph.directed or tail < head)
+    return {(tail, head): graph.out[tail][head].length for tail, head in links}
 
 
 def _fold_terminals(graph: _Condenser, pairs: _Pairs, folded: list[tuple[int, int, Link]]) -> list[int]:

@@ -13,7 +13,8 @@ from spanwise_plugins.common.milp import Model, proof, refuse_if_large
 from spanwise_plugins.common.precision import Precision
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.design import Design
-from spanwise_plugins.reduction.min_length import Goal, least_error
+from spanwise_plugins.reduction.goals import Goal
+from spanwise_plugins.reduction.min_length import least_error
 from spanwise_plugins.reduction.min_size import fewest_links
 from spanwise_plugins.spanners.flow_model import Demand, FlowModel
 

@@ -71,12 +71,15 @@ class MinSize(_Searching):
 
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.reduction.closure import Closure
+        from spanwise_plugins.reduction.many_terminals import coarsen_within_stretch, needs_coarsening
         from spanwise_plugins.reduction.min_size import fewest_links
 
         if self.algorithm == "exact":
             from spanwise_plugins.reduction.exact import exact_min_size
 
             return exact_min_size(problem, self.stretch, self.time_limit, context)
+        if needs_coarsening(problem):
+            return coarsen_within_stretch(problem, self.stretch, self.effort, context)
         closure = Closure.of(problem, context)
         links, details = fewest_links(closure, closure.limits(self.stretch), self.effort, context)
         return Selection(routes=closure.routes(links, context), details=details)
@@ -121,13 +124,17 @@ class MinLength(_Searching):
 
     def sparsify(self, problem: Problem, context: Context) -> Selection:
         from spanwise_plugins.reduction.closure import Closure
-        from spanwise_plugins.reduction.min_length import Goal, least_error
+        from spanwise_plugins.reduction.goals import Goal
+        from spanwise_plugins.reduction.many_terminals import coarsen_to_goal, needs_coarsening
+        from spanwise_plugins.reduction.min_length import least_error
 
         goal = Goal(self.max_links, self.max_error)
         if self.algorithm == "exact":
             from spanwise_plugins.reduction.exact import exact_min_length
 
             return exact_min_length(problem, goal, self.time_limit, context)
+        if needs_coarsening(problem):
+            return coarsen_to_goal(problem, goal, self.effort, context)
         closure = Closure.of(problem, context)
         links, details = least_error(closure, goal, self.effort, context)
         return Selection(routes=closure.routes(links, context), details=details)

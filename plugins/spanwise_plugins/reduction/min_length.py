@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import itertools
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from spanwise import Context, InputError
+from spanwise import Context
 from spanwise.tolerances import TIE_BREAK
-from spanwise_plugins.common.forests import spanning_forest
 from spanwise_plugins.reduction.closure import Closure, Link
 from spanwise_plugins.reduction.design import Design
 from spanwise_plugins.reduction.dual_ascent import DualAscent
+from spanwise_plugins.reduction.goals import Goal, curve_rows, skeleton_of
 from spanwise_plugins.reduction.min_size import fewest_links
 from spanwise_plugins.reduction.moves import Moves, move_count
 from spanwise_plugins.reduction.tuning import MIN_LENGTH
-
-
-class Goal(NamedTuple):
-    max_links: int | None
-    max_error: float | None
 
 
 class Curve:
@@ -58,31 +53,24 @@ class Curve:
 
 
 def least_error(closure: Closure, goal: Goal, effort: float, context: Context) -> tuple[list[Link], dict[str, Any]]:
-    lossless = closure.limits(1.0)
-    exact, _ = fewest_links(closure, lossless, effort * MIN_LENGTH.lossless_effort, context)
+    """Of any two efforts above 0, the greater goes on from where the lesser stops, and so does no worse."""
+    lossless, searches = closure.limits(1.0), float(effort > 0)
+    exact, _ = fewest_links(closure, lossless, searches * MIN_LENGTH.lossless_effort, context)
     beyond_any_path = 2 * len(closure.vertices) * closure.lengths[np.isfinite(closure.lengths)].max()
     design = Design(closure, np.where(np.isfinite(lossless), beyond_any_path, np.inf), exact)
     moves = Moves(design, MIN_LENGTH.first_cost / max(len(exact), 1), MIN_LENGTH.leeway, context.random(1))
-    curve, total = Curve(), move_count(closure, effort)
+    curve, cycle = Curve(), move_count(closure, searches)
     curve.note(design, moves.link_cost)
-    skeleton = _skeleton(closure, np.isfinite(lossless))
-    _descend(moves, curve, len(skeleton or ()), total // MIN_LENGTH.rounds_per_budget, context)
+    skeleton = skeleton_of(closure.problem, closure.direct)
+    _descend(moves, curve, len(skeleton or ()), cycle // MIN_LENGTH.rounds_per_budget, context)
     if skeleton is not None:
         _climb(moves, curve, skeleton, goal)
-    _polish(moves, curve, goal, total, context)
+    _polish(moves, curve, goal, move_count(closure, effort), cycle, context)
 
     error, links, link_cost = curve.choose(goal)
     if goal.max_links is not None and len(links) > goal.max_links:
-        within = "" if goal.max_error is None else f" within an error of {goal.max_error:g}"
-        raise InputError(
-            f"no network of {goal.max_links:,} links was found{within}: the smallest found has {len(links):,} links, "
-            f"with an error of {error:.4g}, so allow at least that many"
-        )
-    arcs_per_link = (1 if closure.directed else 2) / closure.terminal_count
-    rows = [
-        {"links": len(kept), "error": error, "arc_density": len(kept) * arcs_per_link}
-        for error, kept, _ in curve.points()
-    ]
+        raise goal.missed(len(links), error)
+    rows = curve_rows(closure.problem, ((len(kept), error) for error, kept, _ in curve.points()))
     candidates = [link for _, kept, _ in curve.points() for link in kept] + exact
     return links, {**_lower_bound(closure, candidates, goal.max_links or len(links), link_cost, error), "curve": rows}
 
@@ -120,27 +108,6 @@ def _drop_one_by_one(moves: Moves, curve: Curve) -> None:
             curve.note(moves.design, moves.link_cost)
 
 
-def _skeleton(closure: Closure, asked: np.ndarray) -> list[Link] | None:
-    """The fewest links that join each group of pairs: a star, or if directed a tour. None if no tour is possible."""
-    labels = spanning_forest(closure.terminal_count, *np.nonzero(asked))[1]
-    links: list[Link] = []
-    for label in np.flatnonzero(np.bincount(labels) > 1):
-        group = np.flatnonzero(labels == label).tolist()
-        lengths = closure.rounded(closure.direct[np.ix_(group, group)])
-        if not closure.directed:
-            hub = group[lengths.sum(axis=1).argmin()]
-            links += [(hub, leaf) for leaf in group if leaf != hub]
-            continue
-        if np.isinf(lengths).any():
-            return None
-        tour = [0]
-        while len(tour) < len(group):
-            lengths[:, tour[-1]] = np.inf
-            tour.append(int(lengths[tour[-1]].argmin()))
-        links += [(group[tail], group[head]) for tail, head in itertools.pairwise([*tour, 0])]
-    return links
-
-
 def _climb(moves: Moves, curve: Curve, skeleton: list[Link], goal: Goal) -> None:
     """Reach from below the budgets that dropping links did not get down to."""
     design, reached = moves.design, len(curve.points()[0][1])
@@ -153,14 +120,14 @@ def _climb(moves: Moves, curve: Curve, skeleton: list[Link], goal: Goal) -> None
         curve.note(design, moves.link_cost)
 
 
-def _polish(moves: Moves, curve: Curve, goal: Goal, total: int, context: Context) -> None:
-    """Search around the goal, with the cost per link nudged so that the network stays near it."""
+def _polish(moves: Moves, curve: Curve, goal: Goal, total: int, cycle: int, context: Context) -> None:
+    """Search around the goal, cooling anew every ``cycle`` moves, with the cost per link nudged to stay near it."""
     design = moves.design
     for step in context.track(range(total), "Improving near the goal"):
-        if not step % (1 + total // MIN_LENGTH.restarts):
+        if not step % cycle % (1 + cycle // MIN_LENGTH.restarts):
             _, links, moves.link_cost = curve.choose(goal)
             design.reset(links)
-        if moves.try_one(MIN_LENGTH.temperature * (1 - step / total)):
+        if moves.try_one(MIN_LENGTH.temperature * (1 - step % cycle / cycle)):
             curve.note(design, moves.link_cost)
         if goal.max_error is None:
             direction = np.sign(len(design) - (goal.max_links or 0))

@@ -9,7 +9,7 @@ import numpy as np
 
 from spanwise.tolerances import CHECK
 from spanwise_plugins.common.forests import spanning_forest
-from spanwise_plugins.reduction.closure import Closure, Link
+from spanwise_plugins.reduction.closure import Closure, Link, place_count
 from spanwise_plugins.reduction.design import Design
 from spanwise_plugins.reduction.tuning import MOVING
 
@@ -17,7 +17,7 @@ Item = TypeVar("Item")
 
 
 def move_count(closure: Closure, effort: float) -> int:
-    return int(effort * min(MOVING.moves_per_terminal * closure.terminal_count, MOVING.most_moves))
+    return int(effort * min(MOVING.moves_per_terminal * place_count(closure.problem), MOVING.most_moves))
 
 
 class Moves:

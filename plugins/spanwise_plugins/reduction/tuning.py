@@ -112,7 +112,7 @@ class LengthSearch:
     Attributes
     ----------
     lossless_effort
-        The share of the effort that min-size gets for the exact network at the start.
+        The effort that min-size gets for the exact network at the start.
     first_cost
         The first cost of all links together, in place of the paper's 1 for each.
     least_rise
@@ -129,7 +129,7 @@ class LengthSearch:
     speed_up
         The factor by which it does.
     rounds_per_budget
-        Each round gets one part in this many of the moves that the goal gets.
+        Each round gets one part in this many of the moves that the goal gets at effort 1.
     climbing_tails
         About how many terminals are tried as the tail of a link added to the smallest network.
     leeway
@@ -137,7 +137,7 @@ class LengthSearch:
     temperature
         The mean loss, in links, that a move near the goal may make at first.
     restarts
-        How often that search goes back to the best network.
+        How often that search goes back to the best network, for each unit of effort.
     nudge
         The factor on the cost per link, after each move, that keeps the network near the goal.
     cost_range
@@ -170,7 +170,75 @@ class LengthSearch:
     most_labels: int = 4_000_000
 
 
+@attrs.frozen
+class ManyTerminals:
+    """The search that takes over from both of those for many terminals. Work is in nodes visited.
+
+    Attributes
+    ----------
+    terminals_above
+        It does so above this many, and for any number of zones.
+    most_edges_per_used
+        With more edges for each that a shortest path takes, new links are measured along those paths only.
+    first_cost
+        The first cost of all links together, in error.
+    first_share
+        The limit on that, as a share of the error allowed.
+    last_cost
+        The greatest cost of one link.
+    rise
+        The factor on the cost per link in a round on the way to the goal.
+    fast_rise
+        The same beyond the goal, and for min-size.
+    slow_share
+        After a round that leaves this share of the links, the cost rises twice.
+    rebuild_share
+        The tables are made anew, and smaller, when this share of the links is left.
+    spare_nodes
+        Room in them for new junctions.
+    hubs_tried
+        About how many junctions are tried as the hub of the smallest network of zones.
+    look_ahead
+        A trial is given up at this many times the error that it may add.
+    least_patience
+        One that saves no link is given up at this share of the cost of one.
+    move_shares
+        Near the goal, the shares of moves that save a link, shift its end, and add one. The rest move a junction.
+    nudge
+        The factor on the cost per link after each of those.
+    moves_per_report
+        How many are made between looks at the budget.
+    steps_per_trial
+        The work that a trial counts as, before any search.
+    steps_per_place
+        The work near the goal for each site, at effort 1.
+    most_steps
+        The limit on that.
+    """
+
+    terminals_above: int = 200
+    most_edges_per_used: int = 8
+    first_cost: float = 1e-3
+    first_share: float = 0.05
+    last_cost: float = 1e3
+    rise: float = 1.5
+    fast_rise: float = 3.0
+    slow_share: float = 0.99
+    rebuild_share: float = 0.6
+    spare_nodes: int = 64
+    hubs_tried: int = 64
+    look_ahead: float = 3.0
+    least_patience: float = 0.3
+    move_shares: tuple[float, float, float] = (0.15, 0.45, 0.15)
+    nudge: float = 1.0005
+    moves_per_report: int = 200
+    steps_per_trial: int = 600
+    steps_per_place: int = 500_000
+    most_steps: float = 2e9
+
+
 JUNCTIONS = Junctions()
 MOVING = Moving()
 MIN_SIZE = SizeSearch()
 MIN_LENGTH = LengthSearch()
+COARSENING = ManyTerminals()
