@@ -83,7 +83,7 @@ class Coarsening:
             new = (other, kept) if side < 0.5 else (kept, other)
             if other != kept and design.key(*new) not in design.lengths and self._can_have(*new):
                 self._try([link] if kind < shrinks + shifts else [], [new])
-        elif near := self._beside.get(end):
+        elif near := self._beside.get(end, []):
             self._known_costs.clear()
             self._merge(end, near[int(pick * len(near))])
 
