@@ -56,13 +56,13 @@ class Coarsening:
             if link in self.design.lengths:
                 self._merge(junction, onto)
 
-    def bypass(self, vertices: Iterable[int]) -> None:
-        """Put the turns that are taken in place of each of some junctions, where they are fewer than its links."""
+    def bypass(self, vertices: Iterable[int], least_saved: int = 1) -> None:
+        """Put the turns that are taken in place of each of some junctions, where that saves enough links."""
         design = self.design
         for vertex in vertices:
             if vertex not in design.terminals and (links := design.links_at(vertex)):
                 turns = dict.fromkeys(design.key(*turn) for turn in design.turns(vertex))
-                if sum(turn not in design.lengths for turn in turns) < len(links):
+                if len(links) - sum(turn not in design.lengths for turn in turns) >= least_saved:
                     self._try(links, turns)
 
     def try_any(self, links: list[Link]) -> None:
@@ -73,7 +73,7 @@ class Coarsening:
             return
         design, (kind, side, pick) = self.design, self._random.random(3)
         end, kept = link if side < 0.5 else link[::-1]
-        shrinks, shifts, adds = COARSENING.move_shares
+        shrinks, shifts, adds, bypasses = COARSENING.move_shares
         if kind < shrinks:
             self._known_costs.clear()
             self.shrink_at(link)
@@ -83,6 +83,8 @@ class Coarsening:
             new = (other, kept) if side < 0.5 else (kept, other)
             if other != kept and design.key(*new) not in design.lengths and self._can_have(*new):
                 self._try([link] if kind < shrinks + shifts else [], [new])
+        elif kind < shrinks + shifts + adds + bypasses:
+            self.bypass([end], least_saved=0)
         elif near := self._beside.get(end, []):
             self._known_costs.clear()
             self._merge(end, near[int(pick * len(near))])

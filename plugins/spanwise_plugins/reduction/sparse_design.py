@@ -106,7 +106,7 @@ class SparseDesign:
         return list(self.out[vertex] | self.into[vertex])
 
     def turns(self, vertex: int) -> list[Link]:
-        """The vertices before and after a junction, on the paths through it."""
+        """The vertices before and after a junction, on the pairs' paths through it."""
         arriving, leaving = (np.array(list(arcs[vertex].values()), np.int64) for arcs in (self.into, self.out))
         is_taken = np.zeros((len(arriving), len(leaving)), bool)
         tree_kernels.mark_turns(self._trees, arriving, leaving, is_taken)

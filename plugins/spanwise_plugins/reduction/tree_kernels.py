@@ -77,14 +77,33 @@ def attempt(trees: Trees, removed: np.ndarray, added: np.ndarray, allowed: float
 
 @kernel(allocates=False)
 def mark_turns(trees: Trees, arriving: np.ndarray, leaving: np.ndarray, is_taken: np.ndarray) -> None:
-    """Mark each arc into a node and arc out of it that follow one another in some tree."""
+    """Mark each arc into a node and arc out of it that follow one another on the path of some pair."""
     for column, arc in enumerate(leaving):
-        before, after = trees.via[trees.end_node[2 * arc]], trees.via[trees.end_node[2 * arc + 1]]
+        head = trees.end_node[2 * arc + 1]
+        before, after = trees.via[trees.end_node[2 * arc]], trees.via[head]
         for row, other in enumerate(arriving):
-            count = 0
             for origin in range(len(before)):
-                count += (before[origin] == other) & (after[origin] == arc)
-            is_taken[row, column] = count > 0
+                if before[origin] == other and after[origin] == arc and _leads_to_pair(trees, origin, head):
+                    is_taken[row, column] = True
+                    break
+
+
+@kernel(allocates=False)
+def _leads_to_pair(trees: Trees, origin: int, top: int) -> bool:
+    """Whether a subtree holds a destination of its origin."""
+    trees.orphans[0], count = top, 1
+    while count:
+        count -= 1
+        node = trees.orphans[count]
+        if node < len(trees.limit) and trees.limit[node, origin] < np.inf:
+            return True
+        end = trees.first_out[node]
+        while end >= 0:
+            if trees.via[trees.end_node[end ^ 1], origin] == end >> 1:
+                trees.orphans[count] = trees.end_node[end ^ 1]
+                count += 1
+            end = trees.next_end[end]
+    return False
 
 
 @kernel(allocates=False)

@@ -203,7 +203,8 @@ class ManyTerminals:
     least_patience
         One that saves no link is given up at this share of the cost of one.
     move_shares
-        Near the goal, the shares of moves that save a link, shift its end, and add one. The rest move a junction.
+        Near the goal, the shares of moves that save a link, shift its end, add one, and bypass a junction. The rest
+        move a junction.
     nudge
         The factor on the cost per link after each of those.
     moves_per_report
@@ -229,7 +230,7 @@ class ManyTerminals:
     hubs_tried: int = 64
     look_ahead: float = 3.0
     least_patience: float = 0.3
-    move_shares: tuple[float, float, float] = (0.15, 0.45, 0.15)
+    move_shares: tuple[float, float, float, float] = (0.15, 0.45, 0.1, 0.1)
     nudge: float = 1.0005
     moves_per_report: int = 200
     steps_per_trial: int = 600
