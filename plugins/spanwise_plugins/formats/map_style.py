@@ -52,7 +52,8 @@ def _round(value: float) -> float:
 
 def are_named(problem: Problem) -> bool:
     """Whether a map has room for the names of the sites."""
-    are_homes = problem.root is not None and len(sites_with_drops(problem)) > _MOST_HOMES_NAMED
+    is_town = problem.root is not None or problem.network.snap_to == "line" or problem.network.portions is not None
+    are_homes = is_town and len(sites_with_drops(problem)) > _MOST_HOMES_NAMED
     return len(problem.terminals) <= _MOST_NAMED and not are_homes
 
 
