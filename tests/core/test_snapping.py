@@ -146,3 +146,20 @@ def test_sites_that_share_a_vertex_add_their_demands(tmp_path, cells, demands):
     assert problem.site_demands().tolist() == demands
     assert any(note.is_warning for note in problem.reading) == (demands == [2, 1])
     assert "demand" in problem.sites[0].attributes
+
+
+def test_no_drop_goes_to_a_tunnel_but_a_point_on_it_stays():
+    network = roads([(0, 0), (100, 0)], [(100, 0), (100, 30), (0, 30), (0, 0)], frontage=[False, True])
+    sites = [*at((50, 5), (50, 0)), Site(shape=shapely.box(45, -5, 55, 10))]
+    assert [site.moved for site in spanwise.as_problem(network, sites).sites] == approx([25, 0, 20])
+    assert spanwise.as_problem(network, sites[:1], snap=10).sites[0].moved == approx(5)
+
+
+def test_an_undirected_method_leaves_out_no_site_for_a_one_way_street(tmp_path):
+    streets = tmp_path / "streets.csv"
+    streets.write_text("source,target,cost,reverse_cost\n1,2,1,1\n2,3,5,-1\n")
+    assert spanwise.sparsify(streets, "gss", [1, 2, 3], leave_out=True).weight == 2
+    tree = spanwise.sparsify(streets, "steiner", [1, 2, 3], leave_out=True)
+    assert tree.weight == 6
+    tree.write(tmp_path / "tree.csv")
+    assert spanwise.as_result(spanwise.as_problem(streets, [1, 2, 3]), tmp_path / "tree.csv").weight == 6

@@ -49,7 +49,8 @@ def _level_options() -> list[click.Parameter]:
 
 def _run(method: Any, /, **values: Any) -> None:
     chosen = {name: values[name] for name in ("strategy", "rounding", "level_cost", "merge")}
-    carry_out(values, functools.partial(sparsify_levels, method=(method, options.given(values, "method_")), **chosen))
+    work = functools.partial(sparsify_levels, method=(method, options.given(values, "method_")), **chosen)
+    carry_out(values, work, methods=[method])
 
 
 levels = options.MethodGroup(

@@ -13,6 +13,7 @@ import click
 from spanwise._cli import options
 from spanwise._cli.console import show_progress
 from spanwise._compose.api import sparsify
+from spanwise._engine.posing import reading_for
 from spanwise._exports.writing import Outputs
 from spanwise._model.result import Result
 from spanwise._plugins.documenting import description_of
@@ -48,7 +49,9 @@ def method_command(
     )
 
 
-def carry_out(values: dict[str, Any], work: Callable[..., Result], also_read: Iterable[Path] = ()) -> None:
+def carry_out(
+    values: dict[str, Any], work: Callable[..., Result], also_read: Iterable[Path] = (), methods: Iterable[Any] = ()
+) -> None:
     """Read the problem, call ``work`` with it and the shared options, and write and print the result."""
     outputs = Outputs(
         values["output"],
@@ -58,7 +61,8 @@ def carry_out(values: dict[str, Any], work: Callable[..., Result], also_read: It
         values.get("distances", ()),
         inputs=also_read,
     )
-    problem = options.load_problem(values)
+    with reading_for(*methods):
+        problem = options.load_problem(values)
     outputs.check(problem)
     deliver(
         functools.partial(work, problem, **{name: values[name] for name in ("check", "evaluate", "seed")}),
@@ -106,7 +110,8 @@ def running(values: dict[str, Any]) -> Iterator[dict[str, Any]]:
 
 
 def _run(method: Any, /, **values: Any) -> None:
-    carry_out(values, functools.partial(sparsify, method=construct(method, options.given(values, "method_"))))
+    built = construct(method, options.given(values, "method_"))
+    carry_out(values, functools.partial(sparsify, method=built), methods=[built])
 
 
 run = options.MethodGroup(

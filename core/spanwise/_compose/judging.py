@@ -21,10 +21,11 @@ from spanwise._networks.chains import Chains
 from spanwise._networks.network import Network
 from spanwise._networks.point_cloud import PointCloud
 from spanwise._networks.raster import Raster
-from spanwise._networks.streets import arrivals_of
+from spanwise._networks.streets import arrivals_of, two_way
 from spanwise._reading.inputs import as_problem
 from spanwise._reading.locating import Locator
 from spanwise._reading.pairs import named_vertex
+from spanwise._reading.two_way import with_two_way_streets
 from spanwise._reading.written import Written
 from spanwise._support.arrays import frozen, sorted_unique
 from spanwise._support.crs import reproject
@@ -70,6 +71,9 @@ def as_result(problem: Problem, links: Any, *, stretch: float | None = None, con
     theirs, tree = given.network, tree_links(given.network, problem.network)
     if isinstance(cloud := problem.network, PointCloud):
         problem = attrs.evolve(problem, network=cloud.expanded() if tree is None else expanded_with(cloud, tree))
+    if problem.network.streets is not None and problem.pairs is None and problem.root is None and _is_forest(theirs):
+        theirs = theirs if theirs.streets is None else two_way(theirs)[0]
+        problem = with_two_way_streets(problem, "the links form a tree, which one-way could not join its sites")
     check_reachable(problem, context)
     network, members = problem.network, _member_nodes(theirs, problem.network)
     states_weights = tree is None and members is None and not _has_routes(theirs)
@@ -102,6 +106,11 @@ def as_result(problem: Problem, links: Any, *, stretch: float | None = None, con
         details=details,
         seed=context.seed,
     )
+
+
+def _is_forest(links: Network) -> bool:
+    count = links.edge_count if links.streets is None else len(np.unique(links.streets))
+    return count == links.vertex_count - len(np.unique(links.components()))
 
 
 def _has_routes(links: Network) -> bool:

@@ -13,6 +13,7 @@ from spanwise._compose.by_level import ByLevel
 from spanwise._compose.pipeline import Pipeline
 from spanwise._context.context import Context
 from spanwise._engine.admission import admit
+from spanwise._engine.posing import reading_for
 from spanwise._exports.writing import Outputs
 from spanwise._model.problem import Problem
 from spanwise._plugins.options import parameters_of
@@ -65,7 +66,7 @@ class PipelineFile:
                 outputs = Outputs(
                     *(_paths(table.get(kind, []), path) for kind in kinds), inputs=[path], registry=registry
                 )
-            with prefixed("[input]: "):
+            with prefixed("[input]: "), reading_for(*stages):
                 problem = _problem(_table(document, "input"), path, registry)
             for number, stage in enumerate(stages, 1):
                 with prefixed(f"stage {number}: "):

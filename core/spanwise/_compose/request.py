@@ -14,7 +14,7 @@ from spanwise._context.context import Context, Progress
 from spanwise._engine.admission import admit
 from spanwise._engine.chaining import solve_within
 from spanwise._engine.checking import assess
-from spanwise._engine.posing import posed, with_edges
+from spanwise._engine.posing import posed, reading_for, with_edges
 from spanwise._engine.solve import solve
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
@@ -66,7 +66,8 @@ class Request:
             raise InputError(f"none of these methods has the parameter '`{min(unknown)}`'")
         built = [_built(method, options, unknown, registry) for method in methods]
         evaluators, earlier = evaluators_of(evaluate, registry), source if isinstance(source, Result) else None
-        problem = posed(as_problem(source, terminals, registry=registry, **reading), *built)
+        with reading_for(*built):
+            problem = posed(as_problem(source, terminals, registry=registry, **reading), *built)
         for method in built:
             admit(problem, method, context)
         return cls(problem if earlier else with_edges(problem, *built), built, evaluators, context, earlier)

@@ -140,6 +140,8 @@ def _way_out(problem: Problem, stray: int, anchor: int) -> str:
         cause = (
             "Only zones or one-way edges join them" if network.arrivals is not None else "Only one-way edges join them"
         )
+        if network.streets is not None:
+            cause += ": `directed=False` takes streets as two-way, and `snap=` lets a site move off a dead end"
     else:
         place = next((site.place for site in problem.sites or () if site.vertex == stray), None)
         cause = about_the_gap(network, labels, stray, anchor, place)

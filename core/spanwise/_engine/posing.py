@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import logging
+from contextlib import AbstractContextManager
 
 import attrs
 import numpy as np
@@ -10,14 +10,11 @@ import numpy as np
 from spanwise._model.problem import Pairs, Problem
 from spanwise._model.sites import Terminal
 from spanwise._networks.point_cloud import PointCloud
-from spanwise._networks.streets import two_way
 from spanwise._plugins.arrangement import plain_methods
 from spanwise._plugins.protocols import Sparsifier
+from spanwise._reading.two_way import streets_two_way, with_two_way_streets
 from spanwise._support.arrays import frozen
 from spanwise._support.keys import Key
-from spanwise._support.notes import Note
-
-logger = logging.getLogger("spanwise")
 
 _EXPANDED = Key[Problem]("with explicit edges, without prices", ignores_prices=True)
 _ROOTED = Key[Problem]("with the root as a terminal")
@@ -38,24 +35,22 @@ def with_edges(problem: Problem, *methods: Sparsifier) -> Problem:
 
 def posed(problem: Problem, *methods: Sparsifier) -> Problem:
     """With the direction and the terminals that some methods need."""
-    traits = [method.traits for method in plain_methods(*methods)]
-    undirected = [method.name for method in plain_methods(*methods) if not method.traits.directed]
-    if undirected and problem.network.streets is not None and all(own.undirected for own in traits):
-        return _with_root(problem.remember(_TWO_WAY, lambda: _with_two_way_streets(problem, undirected[0])), *methods)
+    if problem.network.streets is not None and (reason := _why_two_way(*methods)):
+        return _with_root(problem.remember(_TWO_WAY, lambda: with_two_way_streets(problem, reason)), *methods)
     return _with_root(problem, *methods)
 
 
-def _with_two_way_streets(problem: Problem, method: str) -> Problem:
-    warning = f"{method} works on undirected networks, so it takes every street as two-way"
-    logger.warning("%s", warning)
-    network, edge_of = two_way(problem.network)
-    both_ways = attrs.evolve(
-        problem, network=network, prices=None, reading=(*problem.reading, Note("", "direction", warning, True))
-    )
-    if problem.prices is None:
-        return both_ways
-    edges, firsts = np.unique(edge_of[problem.prices.edges], return_index=True)
-    return both_ways.priced(edges, problem.prices.shares[firsts])
+def reading_for(*methods: Sparsifier) -> AbstractContextManager[None]:
+    """A scope in which streets are read as some methods need them."""
+    return streets_two_way(_why_two_way(*methods))
+
+
+def _why_two_way(*methods: Sparsifier) -> str | None:
+    plain = plain_methods(*methods)
+    undirected = [method.name for method in plain if not method.traits.directed]
+    if undirected and all(method.traits.undirected for method in plain):
+        return f"{undirected[0]} works on undirected networks"
+    return None
 
 
 def _with_root(problem: Problem, *methods: Sparsifier) -> Problem:

@@ -41,7 +41,7 @@ def summary_rows(result: Result) -> dict[str, str]:
 
 
 def summary(result: Result) -> str:
-    title = f"{result.method} on {result.network.vertex_count:,} vertices and {result.network.edge_count:,} edges"
+    title = f"{result.method} on {overview.size_of(result.network)}"
     return overview.aligned(title, summary_rows(result))
 
 
@@ -56,9 +56,9 @@ def report(result: Result) -> dict[str, Any]:
             "parameters": result.parameters,
             "seed": result.seed,
             "input": {
-                "vertices": network.vertex_count,
+                "vertices": network.vertex_count - (0 if network.arrivals is None else int(network.arrivals.sum())),
                 "edges": network.edge_count,
-                "terminals": len(result.problem.terminals),
+                "terminals": result.problem._place_count(),
                 "directed": network.directed,
                 "crs": network.crs,
             },

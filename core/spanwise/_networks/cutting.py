@@ -94,6 +94,7 @@ class _Cutter:
             sources=with_pieces(old["sources"], sources),
             targets=with_pieces(old["targets"], targets),
             weights=with_pieces(old["weights"], old["weights"][cut_edges] * shares),
+            frontage=None if whole.frontage is None else whole.frontage[original],
             portions=with_pieces(portions, portions[cut_edges] * shares),
             streets=None if whole.streets is None else with_pieces(whole.streets, streets),
             edge_names=original if old["edge_names"] is None else old["edge_names"][original],

@@ -49,7 +49,7 @@ class EdgeList(Network):
         Further columns, which go into the outputs.
     origin : object, optional
         The graph that it was made from.
-    snap_to, streets, portions, arrivals : optional
+    snap_to, streets, portions, frontage, arrivals : optional
         As `Network` describes them.
 
     Raises
@@ -84,6 +84,7 @@ class EdgeList(Network):
         snap_to: Literal["line", "vertex"] = "vertex",
         streets: ArrayLike | None = None,
         portions: ArrayLike | None = None,
+        frontage: ArrayLike | None = None,
         arrivals: ArrayLike | None = None,
     ) -> None:
         self._sources, self._targets = _vertex_numbers(sources), _vertex_numbers(targets)
@@ -100,6 +101,7 @@ class EdgeList(Network):
         self.has_coordinates, self.lengths = coordinates is not None, lengths
         self.snap_to, self.streets = snap_to, None if streets is None else frozen(streets, np.int64)
         self.portions = None if portions is None else _floats(portions, "portions")
+        self.frontage = None if frontage is None else frozen(frontage, bool)
         self.arrivals = None if arrivals is None else frozen(arrivals, bool)
         self._flat: dict[bool, Adjacency] = {}
         if needed > self.vertex_count or any(count != self.vertex_count for count in by_vertex):
@@ -112,7 +114,7 @@ class EdgeList(Network):
     def arguments(self) -> dict[str, Any]:
         own = ("sources", "targets", "weights", "vertex_names", "edge_names", "coordinates")
         shared = ("vertex_count", "directed", "crs", "lengths", "grid", "vertex_attributes", "edge_attributes")
-        public = (*shared, "snap_to", "streets", "portions", "arrivals")
+        public = (*shared, "snap_to", "streets", "portions", "frontage", "arrivals")
         return {name: getattr(self, f"_{name}") for name in own} | {name: getattr(self, name) for name in public}
 
     def replace(self, **changes: Any) -> EdgeList:
@@ -285,7 +287,7 @@ class EdgeList(Network):
     def _check_edges(self) -> None:
         by_edge = [
             table
-            for table in (self._targets, self._weights, self._edge_names, self.streets, self.portions)
+            for table in (self._targets, self._weights, self._edge_names, self.streets, self.portions, self.frontage)
             if table is not None
         ]
         if any(table.shape != (self.edge_count,) for table in by_edge):

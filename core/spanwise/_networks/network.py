@@ -53,6 +53,8 @@ class Network(abc.ABC):
         share. A method for undirected networks is then given each street once, as its first arc has it.
     portions : ndarray or None
         For each edge, how much of its feature it is, if features were cut. Its attributes are those of the whole.
+    frontage : ndarray of bool or None
+        Which edges a site may attach to from the side, if not all: a tunnel or a bridge has none.
     arrivals : ndarray of bool or None
         Which vertices are the arriving side of a zone: see `EdgeList.with_zones`.
     """
@@ -71,6 +73,7 @@ class Network(abc.ABC):
     snap_to: Literal["line", "vertex"] = "vertex"
     streets: np.ndarray | None = None
     portions: np.ndarray | None = None
+    frontage: np.ndarray | None = None
     arrivals: np.ndarray | None = None
     _part_class: ClassVar[type[EdgeList]]  # A part of any network is stored edge by edge.
 
@@ -397,6 +400,7 @@ class Network(abc.ABC):
             lengths=self.lengths,
             grid=self.grid,
             portions=None if self.portions is None else self.portions[edges],
+            frontage=None if self.frontage is None else self.frontage[edges],
             arrivals=None if self.arrivals is None else self.arrivals[kept],
             vertex_attributes={name: column[kept] for name, column in self.vertex_attributes.items()},
             edge_attributes={name: column[edges] for name, column in self.edge_attributes.items()},

@@ -19,6 +19,7 @@ from spanwise._reading.pairs import with_pairs, with_pairs_listed
 from spanwise._reading.pieces import without_cut_off
 from spanwise._reading.reading import read
 from spanwise._reading.sites import Placing, with_root, with_terminals
+from spanwise._reading.two_way import as_needed
 from spanwise._support.notes import note, recording
 
 
@@ -104,6 +105,7 @@ def as_problem(
         options["own_demand"] = False
     with recording(column) as notes:
         problem = _problem(source, options, snap, registry)
+        problem = as_needed(problem) if is_file else problem
         if is_file and problem.pairs is not None and terminals is not None and pairs is None:
             note("demand", "the input's own demand is not used with `terminals=`: name it with `pairs=`", warn=True)
         # A result is made of its network's edges, which therefore stay whole.

@@ -86,6 +86,9 @@ def _to_lines(
     if len(asked):
         one_of_each = np.sort(np.unique(street_numbers(network), return_index=True)[1])
         feet = LineIndex(network, one_of_each).feet(shapes[asked])
+        if network.frontage is not None and network.frontage.any():
+            one_of_each = one_of_each[network.frontage[one_of_each]]
+            _prefer_frontage(network, one_of_each, shapes[asked], feet, snap)
         if snap is not None:
             _prefer_main_piece(network, one_of_each, shapes[asked], feet, settled, snap)
         is_reached = feet.lengths <= (np.inf if snap is None else snap + _ON_THE_LINE)
@@ -101,6 +104,24 @@ def _to_lines(
     return network, [outcomes[index] for index in range(len(sites))]
 
 
+def _prefer_frontage(network: Network, edges: np.ndarray, shapes: Any, feet: Feet, snap: float | None) -> None:
+    """A point that lies on a line stays there, but a building above a tunnel does not."""
+    import shapely
+
+    is_on_line = (feet.lengths <= _ON_THE_LINE) & (shapely.get_dimensions(shapes) == 0)
+    strays, reach = np.flatnonzero(~np.isin(feet.edges, edges) & ~is_on_line), np.inf if snap is None else snap
+    if len(strays) and (moved := _move(feet, strays, LineIndex(network, edges).feet(shapes[strays]), reach)):
+        note("snapped past a nearer tunnel, bridge or motorway", moved)
+
+
+def _move(feet: Feet, strays: np.ndarray, others: Feet, reach: float) -> int:
+    """Give some sites other feet, where those are within reach; how many."""
+    is_reached = others.lengths <= reach
+    for own, other in zip(feet, others, strict=True):
+        own[strays[is_reached]] = other[is_reached]
+    return int(is_reached.sum())
+
+
 def _prefer_main_piece(
     network: Network, edges: np.ndarray, shapes: Any, feet: Feet, settled: Sequence[int], snap: float
 ) -> None:
@@ -110,11 +131,7 @@ def _prefer_main_piece(
     main = main_piece(network, labels, np.concatenate([of_edges[feet.edges], labels[list(settled)]]))
     strays, of_main = np.flatnonzero(of_edges[feet.edges] != main), edges[of_edges[edges] == main]
     if len(strays) and len(of_main):
-        others = LineIndex(network, of_main).feet(shapes[strays])
-        is_reached = others.lengths <= snap
-        for own, other in zip(feet, others, strict=True):
-            own[strays[is_reached]] = other[is_reached]
-        _note_passed(int(is_reached.sum()))
+        _note_passed(_move(feet, strays, LineIndex(network, of_main).feet(shapes[strays]), snap))
 
 
 def _note_passed(count: int) -> None:

@@ -185,6 +185,7 @@ def following(network: EdgeList, ways: Ways, back: np.ndarray | None, directed: 
         weights=np.where(is_back, back[rows], old["weights"][rows]),
         directed=True,
         streets=streets[rows],
+        frontage=None if network.frontage is None else network.frontage[rows],
         portions=None if network.portions is None else network.portions[rows],
         edge_names=rows if old["edge_names"] is None else old["edge_names"][rows],
         edge_attributes=columns,

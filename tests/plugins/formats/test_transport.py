@@ -352,3 +352,12 @@ def test_lima(data):
     problem = spanwise.read(data / "lima")
     assert (len(problem.sites), problem.pairs.weights.sum(), problem.network.crs) == (419, 32041, "EPSG:3735")
     assert "by the foot" in problem.summary()
+
+
+def test_graphs_maps_and_reports_show_a_zone_once(cli, tmp_path, write):
+    pytest.importorskip("matplotlib")
+    sites = write("sites.csv", "vertex,level\n1,2\n2,2\n3,1\n")
+    outputs = ("-o", "out.graphml", "-o", "out.png", "-o", "out.html", "--report", "r.json")
+    assert f"on {NODES} vertices" in cli("levels", "gss", tntp(tmp_path, town()), "--terminals", sites, *outputs).output
+    names = re.findall(r'<node id="(.*?)"', Path("out.graphml").read_text())
+    assert len(names) == len(set(names)) and json.loads(Path("r.json").read_text())["input"]["terminals"] == 3

@@ -139,7 +139,7 @@ def graph_columns(result: Result) -> tuple[np.ndarray, dict[str, list[Any]], dic
     """The links as a graph of their own: their ends by position, and the columns of its vertices and of its edges."""
     network, chains = result.network, result.chains
     vertices, ends = np.unique(
-        np.concatenate([chains.sources, chains.targets, result.problem.anchors]), return_inverse=True
+        network.sides_joined(np.r_[chains.sources, chains.targets, result.problem.anchors]), return_inverse=True
     )
     of_vertices = {name: column[vertices].tolist() for name, column in network.vertex_attributes.items()}
     of_vertices["name"] = list(map(str, network.vertex_names(vertices)))

@@ -33,12 +33,18 @@ class Levels(NamedTuple):
         return np.where(self.has_height[lines], points[:, 2], np.nan)
 
 
-def levels_of(shapes: Shapes, fields: Mapping[str, Any], chosen: Mapping[str, str], ruler: Ruler) -> Levels:
-    level = np.zeros(len(shapes.feature))
+def storeys_by_field(fields: Mapping[str, Any], chosen: Mapping[str, str], features: np.ndarray) -> np.ndarray:
+    """-1 for each of some features that is a tunnel, 1 for a bridge, and otherwise 0."""
+    level = np.zeros(len(features))
     for role, storey in (("tunnel", -1), ("bridge", 1)):
         if role in chosen:
             words, rows = spellings(fields[chosen[role]])
-            level[~np.isin(words, _AT_GRADE)[rows[shapes.feature]]] = storey
+            level[~np.isin(words, _AT_GRADE)[rows[features]]] = storey
+    return level
+
+
+def levels_of(shapes: Shapes, fields: Mapping[str, Any], chosen: Mapping[str, str], ruler: Ruler) -> Levels:
+    level = storeys_by_field(fields, chosen, shapes.feature)
     if "layer" in chosen:
         words, rows = spellings(fields[chosen["layer"]])
         numbers = np.nan_to_num(as_floats(words))[rows[shapes.feature]]

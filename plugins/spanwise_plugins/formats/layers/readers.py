@@ -16,7 +16,7 @@ from spanwise_plugins.formats.graphs.attributed import as_floats
 from spanwise_plugins.formats.layers import junctions, node_ids, opening
 from spanwise_plugins.formats.layers.gaps import NO_JOINTS, Joints, Survey
 from spanwise_plugins.formats.layers.junctions import Noded
-from spanwise_plugins.formats.layers.levels import LEVEL_COLUMNS, levels_of
+from spanwise_plugins.formats.layers.levels import LEVEL_COLUMNS, levels_of, storeys_by_field
 from spanwise_plugins.formats.layers.ruler import Ruler
 from spanwise_plugins.formats.layers.shapes import Layer
 from spanwise_plugins.formats.options import (
@@ -82,6 +82,7 @@ class LineLayerReader:
             for key, column in layer.fields.items()
             if key != heading
         }
+        is_at_grade = storeys_by_field(fields, chosen, edges.feature) == 0
         network = EdgeList(
             edges.sources,
             edges.targets,
@@ -93,6 +94,7 @@ class LineLayerReader:
             lengths=None if self.unweighted or heading else measure,
             edge_attributes={**columns, "geometry": edges.shapes},
             snap_to="line",
+            frontage=None if is_at_grade.all() else is_at_grade,
             portions=None if (edges.portions == 1).all() else edges.portions,
         )
         if ways is None and not self.directed:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import ClassVar, Literal, NamedTuple
 
@@ -60,7 +61,7 @@ class OsmReader:
         del source  # It holds the place of every node of the file.
         segments = _parted_at(ways.barriers, _segments(ways))
         segments = segments if self.keep_scraps else _without_scraps(segments)
-        _note_doubts(ways, segments, directed)
+        _note_doubts(ways, directed)
 
         names, firsts, ends = np.unique(segments.ends, return_index=True, return_inverse=True)
         sides = np.array([profile.directions(tags) if directed else (True, False) for tags in ways.tags])
@@ -82,6 +83,7 @@ class OsmReader:
             lengths=None if is_timed else "ground",
             edge_attributes={key: column[way] for key, column in ways.columns.items()},
             snap_to="line",
+            frontage=np.array(list(map(_has_frontage, ways.tags)))[kinds[street]],
             streets=street if directed else None,
         )
 
@@ -140,11 +142,12 @@ def _metres_by_kind(ways: Ways, segments: _Segments) -> np.ndarray:
     return np.bincount(ways.kinds[segments.way], segments.metres, len(ways.tags))
 
 
-def _note_doubts(ways: Ways, segments: _Segments, directed: bool) -> None:
-    metres = _metres_by_kind(ways, segments)
-    if tunnels := metres[[tags.get("tunnel") == "yes" for tags in ways.tags]].sum():
-        advice = "a site above one may be joined to it: to leave them out, add `without='tunnel=yes'`"
-        note("tunnels", f"{tunnels:,.0f} m are in tunnels, and {advice}")
+def _has_frontage(tags: Mapping[str, str]) -> bool:
+    is_motorway = tags.get("highway", "").startswith("motorway")
+    return not is_motorway and tags.get("tunnel") != "yes" and tags.get("bridge", "no") == "no"
+
+
+def _note_doubts(ways: Ways, directed: bool) -> None:
     if directed and (unknown := sorted({tags["oneway"] for tags in ways.tags if is_unknown_oneway(tags)})):
         note("one-way streets", f"oneway={unknown[0]!r:.40} has no known meaning, and is not used", warn=True)
 

@@ -121,7 +121,8 @@ class Canvas:
 
     def _named_sites(self, problem: Problem) -> str:
         is_named = problem.sites and are_named(problem)
-        vertices = np.unique(problem.anchors) if is_named else problem.anchors[len(problem.terminals) :]
+        anchors = problem.network.sides_joined(problem.anchors)
+        vertices = np.unique(anchors) if is_named else problem.anchors[len(problem.terminals) :]
         marks, points = [], self._frame.place(self._network.coordinates(vertices))
         for vertex, (x, y) in zip(vertices.tolist(), self._place(points), strict=True):
             is_bare_root = vertex == problem.root and problem.sites and problem.site_name(vertex) is None
