@@ -1,0 +1,1 @@
+"""What is made of the routes across a raster: corridors, cost distances and straight lines."""

@@ -1,0 +1,1 @@
+"""Cost surfaces from raw layers."""
