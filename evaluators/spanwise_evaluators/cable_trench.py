@@ -55,7 +55,7 @@ class CableTrenchCost:
             return None
         given = {name: value for name, value in attrs.asdict(self).items() if value is not None}
         cable, trench, *options = ({**_USUAL, **result.parameters, **given}[name] for name in _USUAL)
-        lengths = trench_lengths(network, *options)
+        lengths = trench_lengths(network, options[0], options[1], problem.existing)
         depth, parent = dijkstra(_cable_matrix(network, edges, lengths), indices=problem.root, return_predecessors=True)
         sources, targets = network.ends(edges)
         farther = np.where(parent[sources] == targets, sources, targets)

@@ -100,6 +100,7 @@ class ArchiveFormat:
         fields = {field.alias: getattr(result, field.name) for field in attrs.fields(Result)}
         fields["chains"] = result.chains  # A later release may collapse the same edges otherwise.
         fields["problem"] = {name: getattr(problem, name) for name in ("network", "sites", "pairs", "root", "reading")}
+        fields["problem"] |= {} if problem.existing is None else {"existing": problem.existing}
         manifest = {"format": "spanwise-result", "version": ARCHIVE_VERSION, "result": _encode(fields, arrays)}
         with zipfile.ZipFile(path, "w") as archive:
             # A bare ZipInfo has a fixed date, so that equal results are equal files.

@@ -126,6 +126,19 @@ def input_options(*, hidden: Iterable[str] = ()) -> list[click.Parameter]:
             help="Attach a site to the nearest place along a line, or vertex.  [default: line for layers and streets]",
         ),
         click.Option(["--leave-out"], is_flag=True, help="Go on without sites that are cut off, and list them."),
+        click.Option(
+            ["--existing"],
+            type=FILE,
+            metavar="LAYER",
+            help="Lines that are built already, and cost nothing to keep.",
+        ),
+        click.Option(["--existing-layer"], metavar="NAME", help="Their layer, if their file has several."),
+        click.Option(
+            ["--existing-tolerance"],
+            type=float,
+            metavar="DISTANCE",
+            help="How far they may lie from the street that they follow.  [default: 10 m]",
+        ),
         click.Option(["--sites-crs"], metavar="CRS", help="The coordinate system of sites given as x and y."),
         click.Option(["--sites-layer"], metavar="NAME", help="The layer of sites, if their file has several."),
         click.Option(["--format"], metavar="NAME", help="The reader to use, if the file does not tell."),
@@ -144,7 +157,19 @@ def load_problem(values: dict[str, Any]) -> Problem:
     """The problem that `input_options` describe."""
     shared: dict[str, Any] = {
         name: values.get(name)
-        for name in ("pairs", "snap", "snap_to", "leave_out", "sites_crs", "sites_layer", "format", "column")
+        for name in (
+            "pairs",
+            "snap",
+            "snap_to",
+            "leave_out",
+            "existing",
+            "existing_layer",
+            "existing_tolerance",
+            "sites_crs",
+            "sites_layer",
+            "format",
+            "column",
+        )
     }
     shared["root"] = None if values.get("root") is None else Written(values["root"])
     return as_problem(

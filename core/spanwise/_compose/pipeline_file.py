@@ -98,7 +98,7 @@ def _problem(table: dict[str, Any], path: Path, registry: Registry) -> Problem:
     source = path.parent / _take_text(table, "path")
     terminals = _paths(table.pop("terminals", []), path) or None
     readers = (parameters_of(registry.get("reader", name)) for name in registry.names("reader"))
-    files = {"pairs", *(name for parameters in readers for name in parameters if parameters[name].is_path)}
+    files = {"pairs", "existing", *(name for parameters in readers for name in parameters if parameters[name].is_path)}
     table |= {name: str(path.parent / _take_text(table, name)) for name in files if table.get(name)}
     if "root" in table:
         table["root"] = Written(table["root"])

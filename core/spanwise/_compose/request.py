@@ -11,7 +11,7 @@ import attrs
 from spanwise._compose.by_level import ByLevel
 from spanwise._compose.pipeline import Pipeline
 from spanwise._context.context import Context, Progress
-from spanwise._engine.admission import admit
+from spanwise._engine.admission import admit, warn_if_existing_is_unused
 from spanwise._engine.chaining import solve_within
 from spanwise._engine.checking import assess
 from spanwise._engine.posing import posed, reading_for, with_edges
@@ -70,6 +70,7 @@ class Request:
             problem = posed(as_problem(source, terminals, registry=registry, **reading), *built)
         for method in built:
             admit(problem, method, context)
+        warn_if_existing_is_unused(problem, *built)
         return cls(problem if earlier else with_edges(problem, *built), built, evaluators, context, earlier)
 
     def answer(self, method: Sparsifier, usual: Iterable[str] = ()) -> Result:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,14 @@ from spanwise._context.context import Context
 from spanwise._engine.gaps import about_the_gap
 from spanwise._engine.posing import ignores_pairs, posed, with_all_pairs
 from spanwise._model.problem import Problem
-from spanwise._plugins.arrangement import Arrangement
+from spanwise._plugins.arrangement import Arrangement, plain_methods
 from spanwise._plugins.protocols import Sparsifier
 from spanwise._plugins.traits import Traits
 from spanwise._reading.pieces import main_piece
 from spanwise._support.errors import InputError, message_of
 from spanwise._support.keys import Key
+
+logger = logging.getLogger("spanwise")
 
 _FAULT = Key[str | None]("why a site is out of reach", ignores_prices=True)
 
@@ -33,6 +36,14 @@ def admit(problem: Problem, method: Sparsifier, context: Context) -> None:
         heed_refusal(method, problem, context)
     except InputError as error:
         raise InputError(message_of(error) + with_zones * _has_zones(problem)) from None
+
+
+def warn_if_existing_is_unused(problem: Problem, *methods: Sparsifier) -> None:
+    if problem.existing is not None:
+        for name in dict.fromkeys(
+            own.name for own in plain_methods(*methods) if not (own.traits.prices or own.traits.existing)
+        ):
+            logger.warning("%s does not build on existing lines: it reuses them only where it would go anyway", name)
 
 
 def _has_zones(problem: Problem) -> bool:

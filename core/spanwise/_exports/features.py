@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spanwise._exports.reuse import existing_links
+
 if TYPE_CHECKING:
     from spanwise._model.result import Result
 
@@ -27,7 +29,7 @@ def link_columns(result: Result) -> dict[str, list[Any]]:
         columns["source_site"] = [problem.site_name(vertex) for vertex in chains.sources.tolist()]
         columns["target_site"] = [problem.site_name(vertex) for vertex in chains.targets.tolist()]
     loads = result.link_loads
-    reserved = [] if loads is None else ["load"]
+    reserved = ["load"] * (loads is not None) + ["existing"] * (problem.existing is not None)
     is_by_edge = len(chains.edges) == len(chains.sources)
     for name, column in network.edge_attributes.items():
         if name in _NOT_COLUMNS or not (is_by_edge or column.dtype.kind in "OU"):
@@ -42,6 +44,8 @@ def link_columns(result: Result) -> dict[str, list[Any]]:
         columns["length_m"] = np.add.reduceat(metres, chains.starts[:-1]).tolist()
     if loads is not None:
         columns["load"] = loads.tolist()
+    if problem.existing is not None:
+        columns["existing"] = existing_links(result).astype(int).tolist()
     return columns
 
 

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from spanwise._exports import overview
+from spanwise._exports.reuse import reuse_figures, reuse_rows
 from spanwise._support.crs import is_geographic
 from spanwise._support.figures import for_people
 from spanwise._support.ground import measure_for, unit_of
@@ -35,6 +36,8 @@ def summary_rows(result: Result) -> dict[str, str]:
     if moved := overview.moved_sites(result.problem):
         lines["sites"] = moved
         lines["drops"] = f"{for_people(_drops(result)['length'])}{_unit(result)} in all, not counted in the weight"
+    if result.problem.existing is not None:
+        lines |= reuse_rows(result)
     verdict = VERDICTS[result.verified]
     lines["guarantee"] = f"{result.guarantee} ({verdict})" if result.guarantee else "none claimed"
     return lines
@@ -68,6 +71,7 @@ def report(result: Result) -> dict[str, Any]:
                 for site, vertex in zip(moved, vertices, strict=True)
             ],
             "drops": _drops(result),
+            **({} if result.problem.existing is None else {"existing": reuse_figures(result)}),
             "guarantee": result.guarantee and {**attrs.asdict(result.guarantee), "verified": result.verified},
             "failed_limits": result.failed_limits,
             "evaluations": {

@@ -129,7 +129,9 @@ class _Search:
             return None
         every_edge = network.edges()
         copy, _ = network.subnetwork(every_edge, np.arange(network.vertex_count))
-        reweighted = attrs.evolve(tier.problem, network=copy.replace(weights=problem.costs(every_edge)), prices=None)
+        reweighted = attrs.evolve(
+            tier.problem, network=copy.replace(weights=problem.costs(every_edge)), prices=None, existing=None
+        )
         try:
             kept = every_edge[solve(reweighted, tier.sparsifier, context).edges]
         except InputError:  # It took the true weights, but not these.

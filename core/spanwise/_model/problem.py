@@ -15,7 +15,7 @@ from spanwise._exports.graph_tool import export_problem
 from spanwise._model.guarantee import Distortion
 from spanwise._model.sites import Terminal
 from spanwise._networks.network import Network
-from spanwise._support.arrays import are_indices, frozen
+from spanwise._support.arrays import are_indices, frozen, sorted_unique
 from spanwise._support.errors import InputError
 from spanwise._support.keys import Key
 from spanwise._support.memory import require_memory
@@ -88,6 +88,8 @@ class Problem:
         The number of the vertex that everything is joined to.
     prices : Prices, optional
         Edges that cost less to keep than they weigh.
+    existing : ndarray, optional
+        The numbers of the edges that are built already, in rising order. They are always among the `prices`, at 0.
     files : tuple of Path
         What was read, and so is never written over.
     reading : tuple of Note
@@ -104,6 +106,7 @@ class Problem:
     pairs: Pairs | None = attrs.field(default=None, kw_only=True)
     root: int | None = attrs.field(default=None, kw_only=True)
     prices: Prices | None = attrs.field(default=None, kw_only=True)
+    existing: np.ndarray | None = attrs.field(default=None, kw_only=True)
     files: tuple[Path, ...] = attrs.field(default=(), kw_only=True)
     reading: tuple[Note, ...] = attrs.field(default=(), kw_only=True)
     _remembered: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
@@ -122,6 +125,13 @@ class Problem:
             is_share = (shares >= 0) & (shares < np.inf)
             if not (are_indices(edges, self.network.edge_slots) and len(edges) == len(shares) and is_share.all()):
                 raise InputError("prices need edge numbers, each with a share of at least 0")
+        if self.existing is not None:
+            if not are_indices(self.existing, self.network.edge_slots):
+                raise InputError("`existing` must hold edge numbers: give lines to as_problem instead")
+            object.__setattr__(self, "existing", frozen(sorted_unique(self.existing), np.int64))
+            edges = self.existing if self.prices is None else np.union1d(self.prices.edges, self.existing)
+            shares = np.where(self._are_existing(edges), 0.0, self.shares(edges))
+            object.__setattr__(self, "prices", Prices(frozen(edges), frozen(shares)))
         if not self.network.directed and any(site.arrival is not None for site in self.sites or ()):
             self._join_zones_sides()
 
@@ -341,7 +351,8 @@ class Problem:
         """
         shares = self.shares(edges)
         prices = None if self.prices is None else Prices(np.flatnonzero(shares < 1), shares[shares < 1])
-        return moved_onto(self, *self.network.subnetwork(edges, self.anchors), prices)
+        part = moved_onto(self, *self.network.subnetwork(edges, self.anchors), prices)
+        return part if self.existing is None else attrs.evolve(part, existing=np.flatnonzero(self._are_existing(edges)))
 
     def summary(self) -> str:
         """Say how the input was read, as ``spanwise inspect`` does.
@@ -399,6 +410,9 @@ class Problem:
         if key not in store:
             store[key] = compute()
         return store[key]
+
+    def _are_existing(self, edges: np.ndarray) -> np.ndarray:
+        return np.zeros(len(edges), bool) if self.existing is None else np.isin(edges, self.existing)
 
     def _at_prices(self, prices: Prices) -> Problem:
         twin = attrs.evolve(self, prices=prices)
@@ -489,7 +503,7 @@ def moved_onto(problem: Problem, network: Network, vertices: np.ndarray, prices:
         for site, number in zip(problem.sites, numbers, strict=True)
     )
     root = None if problem.root is None else int(vertices.searchsorted(problem.root))
-    return attrs.evolve(problem, network=network, sites=sites, root=root, prices=prices)
+    return attrs.evolve(problem, network=network, sites=sites, root=root, prices=prices, existing=None)
 
 
 def with_sites(problem: Problem, sites: tuple[Terminal, ...]) -> Problem:

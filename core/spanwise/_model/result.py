@@ -140,9 +140,8 @@ class Result:
         """The links as arrays of vertex and edge numbers."""
         if self._chains is not None:
             return self._chains
-        return collapse(
-            self.network, self.edges, self.problem.anchors, None if self.levels is None else self.levels.of_edges
-        )
+        kinds = self.problem._are_existing(self.edges) + 2 * (0 if self.levels is None else self.levels.of_edges)
+        return collapse(self.network, self.edges, self.problem.anchors, kinds)
 
     @functools.cached_property
     def has_logical_links(self) -> bool:

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 _USUAL_NAMES = ("trench", "trench_length", "trench length", "trench_weight")
 
 
-def trench_lengths(network: Network, attribute: str | None = None, murray: bool = True) -> Lengths:
+def trench_lengths(
+    network: Network, attribute: str | None = None, murray: bool = True, existing: np.ndarray | None = None
+) -> Lengths:
     """The cable and trench lengths of a network's edges (Vasko et al., 2016).
 
     Parameters
@@ -27,6 +29,8 @@ def trench_lengths(network: Network, attribute: str | None = None, murray: bool 
     murray : bool
         Whether to heed a vertex attribute ``radius``: cable lengths are divided by the radius at the end away from the
         root, and trench lengths multiplied by its square.
+    existing : ndarray, optional
+        The numbers of edges whose trench is dug already, and so has no length.
 
     Returns
     -------
@@ -56,6 +60,11 @@ def trench_lengths(network: Network, attribute: str | None = None, murray: bool 
                 "lengths must be finite numbers of at least 0"
             )
         trench = trench if network.portions is None else trench * network.portions
+    if existing is not None:
+        if attribute is None:
+            trench, edges = np.zeros(network.edge_slots), network.edges()
+            trench[edges] = network.weights(edges)
+        trench[existing] = 0
     if murray and "radius" in network.vertex_attributes:
         radii = _numbers(network.vertex_attributes["radius"])
         for vertex in np.flatnonzero(~(radii > 0))[:1]:

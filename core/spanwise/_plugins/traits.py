@@ -41,6 +41,8 @@ class Traits:
         Its details hold a ``curve``: rows of ``links``, ``error`` and any other figures.
     prices : bool
         It minimises `Problem.costs`, and so can build on edges that are paid for.
+    existing : bool
+        It builds on `Problem.existing`, though it may heed no other prices.
     own_objective : bool
         It minimises something other than weight, which its method ``objective(result, context)`` measures. Levels
         then minimise that too.
@@ -65,6 +67,7 @@ class Traits:
     pair_stretches: bool = True
     curve: bool = False
     prices: bool = False
+    existing: bool = False
     own_objective: bool = False
     merge: str = "union"
     level_defaults: Mapping[str, Any] = attrs.field(factory=dict, hash=False)

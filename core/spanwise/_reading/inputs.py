@@ -14,12 +14,14 @@ from spanwise._model.result import Result
 from spanwise._plugins.options import parameters_of
 from spanwise._plugins.registry import Registry
 from spanwise._reading.examining import examine
+from spanwise._reading.existing import carried_over, with_existing
 from spanwise._reading.in_memory import network_of, refuse_options
 from spanwise._reading.pairs import with_pairs, with_pairs_listed
 from spanwise._reading.pieces import without_cut_off
 from spanwise._reading.reading import read
 from spanwise._reading.sites import Placing, with_root, with_terminals
 from spanwise._reading.two_way import as_needed
+from spanwise._support.errors import InputError
 from spanwise._support.notes import note, recording
 
 
@@ -35,6 +37,9 @@ def as_problem(
     snap: float | None = None,
     snap_to: Literal["line", "vertex"] | None = None,
     leave_out: bool = False,
+    existing: Any = None,
+    existing_layer: str | None = None,
+    existing_tolerance: float | None = None,
     sites_crs: str | None = None,
     sites_layer: str | None = None,
     column: Mapping[str, Any] | None = None,
@@ -66,6 +71,12 @@ def as_problem(
     snap_to : {"line", "vertex"}, optional
         Whether a site goes to the nearest place along an edge, which is cut there, or to the nearest vertex. By
         default the former for layers of lines and streets, and the latter for graphs.
+    existing : path, GeoDataFrame or shapely lines, optional
+        Lines that are built already, or a table of such edges: they keep their weight as a distance, and cost nothing.
+    existing_layer : str, optional
+        Their layer, if the file has several.
+    existing_tolerance : float, optional
+        How far such a line may lie from the street that it follows; by default 10 m.
     leave_out : bool
         Whether to go on without the sites and pairs that are out of reach or cut off, and list them.
     sites_crs : str, optional
@@ -113,12 +124,27 @@ def as_problem(
         placing = Placing(
             snap=snap, snap_to=snap_to, crs=sites_crs, layer=sites_layer, leave_out=leave_out, registry=registry
         )
+        whole = problem
         if terminals is not None:
             problem, left_out = with_terminals(problem, terminals, placing)
         if pairs is not None:
             problem = with_pairs(problem, pairs, left_out, registry)
         if root is not None:
             problem = with_root(problem, root, placing)
+        if existing is None:
+            if existing_layer is not None or existing_tolerance is not None:
+                raise InputError("`existing_layer` and `existing_tolerance` need lines: add `existing=`")
+            problem = carried_over(problem, whole)
+        else:
+            may_cut = (snap_to or problem.network.snap_to) == "line"
+            problem = with_existing(
+                problem,
+                existing,
+                layer=existing_layer,
+                tolerance=existing_tolerance,
+                may_cut=may_cut,
+                registry=registry,
+            )
         if leave_out:
             problem = without_cut_off(problem)
             if (listed := with_pairs_listed(problem)) is not problem:

@@ -32,7 +32,7 @@ class LineIndex:
         if is_geographic(network.crs):
             self._middle = np.array([unwrapped(points[:, 0]).mean(), points[:, 1].mean()])
             self._scale = np.array(metres_per_degree(self._middle[1]))
-        self._edges, self._points, self._firsts = edges, self.flattened(points), np.cumsum(sizes) - sizes
+        self.edges, self._points, self._firsts = edges, self.flattened(points), np.cumsum(sizes) - sizes
         if is_geographic(network.crs):
             sizes = self._mend_seam(sizes)
         self._lasts = self._firsts + sizes - 1
@@ -47,7 +47,7 @@ class LineIndex:
         self._points -= turns[:, None] * turn
         sides = np.sign(np.bincount(owner, turns))
         copies = (self._points + sides[owner, None] * turn)[sides[owner] != 0]
-        sizes, self._edges = (np.r_[column, column[sides != 0]] for column in (sizes, self._edges))
+        sizes, self.edges = (np.r_[column, column[sides != 0]] for column in (sizes, self.edges))
         self._points, self._firsts = np.concatenate([self._points, copies]), np.cumsum(sizes) - sizes
         return sizes
 
@@ -56,6 +56,9 @@ class LineIndex:
         if is_geographic(self._network.crs):
             offsets[:, 0] = (offsets[:, 0] + 180) % 360 - 180
         return offsets * self._scale
+
+    def unflattened(self, points: np.ndarray) -> np.ndarray:
+        return points / self._scale + self._middle
 
     def feet(self, shapes: Any) -> Feet:
         """``shapes`` are geometries in the network's coordinates."""
@@ -73,6 +76,6 @@ class LineIndex:
         steps = self._points[before + 1] - self._points[before]
         squares = (steps**2).sum(axis=1)
         shares = (((ends - self._points[before]) * steps).sum(axis=1) / np.where(squares > 0, squares, 1)).clip(0, 1)
-        starts, ends = (points / self._scale + self._middle for points in (starts, ends))
+        starts, ends = self.unflattened(starts), self.unflattened(ends)
         lengths = lengths_between(starts, ends, network.crs, measure_for(network.crs, network.lengths))
-        return Feet(self._edges[lines], before - firsts + shares, starts, lengths)
+        return Feet(self.edges[lines], before - firsts + shares, starts, lengths)

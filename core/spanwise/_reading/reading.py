@@ -61,7 +61,7 @@ def read(
     """
     path, registry = Path(path), registry or default_registry()
     with _in_file(path):
-        name = format or _choose_reader(path, registry, options.get("layer"))
+        name = format or choose_reader(path, registry, options.get("layer"))
         known = parameters_of(registry.get("reader", name))
     if "column" in known and column is not None:  # The reader has its own use for that name.
         options["column"], column = column, None
@@ -111,7 +111,7 @@ def read_pair_file(path: Path, registry: Registry | None) -> tuple[Any, Any, Any
         return registry.create("reader", claims[0]).read_pairs(path)
 
 
-def _choose_reader(path: Path, registry: Registry, layer: str | None) -> str:
+def choose_reader(path: Path, registry: Registry, layer: str | None) -> str:
     """A reader of many formats has ``insists(path, layer)``, and unless that holds it gives way to any other."""
     readers = {name: registry.get("reader", name) for name in registry.names("reader")}
     general = [name for name, reader in readers.items() if hasattr(reader, "insists")]

@@ -39,7 +39,8 @@ def with_two_way_streets(problem: Problem, reason: str) -> Problem:
     logger.warning("%s", warning)
     network, edge_of = two_way(problem.network)
     reading = (*problem.reading, Note("", "direction", warning, True))
-    both_ways = attrs.evolve(problem, network=network, prices=None, reading=reading)
+    existing = None if problem.existing is None else edge_of[problem.existing]
+    both_ways = attrs.evolve(problem, network=network, prices=None, existing=existing, reading=reading)
     if problem.prices is None:
         return both_ways
     edges, firsts = np.unique(edge_of[problem.prices.edges], return_index=True)

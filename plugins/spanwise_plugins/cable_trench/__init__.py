@@ -24,7 +24,12 @@ class CableTrench:
 
     name: ClassVar[str] = "cable-trench"
     traits: ClassVar[Traits] = Traits(
-        needs_root=True, points=True, own_objective=True, merge="rooted-tree", evaluators=("cable-trench",)
+        needs_root=True,
+        points=True,
+        existing=True,
+        own_objective=True,
+        merge="rooted-tree",
+        evaluators=("cable-trench",),
     )
 
     cable: float = option(1.0, at_least=0, help="The cost of a unit length of cable.")

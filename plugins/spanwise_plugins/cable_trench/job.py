@@ -50,7 +50,7 @@ class Job:
         is_served, demand = np.zeros(network.vertex_count, bool), np.zeros(network.vertex_count)
         demands = problem.site_demands()
         is_served[problem.anchors], demand[problem.terminals], demand[root] = True, demands, 0.0
-        lengths = trench_lengths(network, trench_weight, murray)
+        lengths = trench_lengths(network, trench_weight, murray, problem.existing)
         serves_homes = network.portions is not None or bool((demands != 1).any())
         return cls(network, root, is_served, demand, lengths, cable if demand.any() else 0.0, trench, serves_homes)
 

@@ -39,6 +39,7 @@ class GreedySubsetSpanner(Distorted):
     prepass: bool = option(False, help="First prune to the greedy spanner of all vertices (Theorem 4).")
 
     def sparsify(self, problem: Problem, context: Context) -> np.ndarray:
+        from spanwise_plugins.common.existing import without_idle_lines
         from spanwise_plugins.common.ties import shortened_where_free
         from spanwise_plugins.spanners.greedy_rule import greedy_edges
         from spanwise_plugins.spanners.shortcuts import add_shortcuts
@@ -57,9 +58,11 @@ class GreedySubsetSpanner(Distorted):
         builder = SubsetBuilder(problem, distances, limits)
         builder.build(context, skip=self.skip)
         if self.improve:
+            if problem.existing is not None and self.minimize == "links":
+                improve(builder, "weight", self.effort, context)
             saved = improve(builder, self.minimize, self.effort, context)
             if self.minimize == "links":
                 builder = builder.nearby()
                 add_shortcuts(builder, int(self.shortcuts * saved), context)
-        edges = shortened_where_free(problem, builder.draft.edges(), context)
+        edges = shortened_where_free(problem, without_idle_lines(problem, builder.draft.edges()), context)
         return edges if allowed is None else allowed[edges]

@@ -95,6 +95,9 @@ class SubsetBuilder:
         self._was_routed[ends] = True
         # The cheapest path costs at most `distance` at this discount, and so at most `limit` without it.
         discount = distance / limit if limit > 0 else 1.0
+        bolder = () if self.problem.existing is None else BUILDING.existing_discounts
+        if any(self.try_serving(pair, self.draft.steering(share * discount, tolls=False)) for share in bolder):
+            return
         # That fails only where `distance` is 0, or out of reach on a pruned network.
         if not self.try_serving(pair, self.draft.steering(discount, tolls=False)):
             self.draft.add(self.search.route(*self.terminals[list(ends)]))  # type: ignore[arg-type]

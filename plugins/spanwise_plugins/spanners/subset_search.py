@@ -95,13 +95,15 @@ class _LocalSearch:
     def _attempt(self, move: Move, allowed_loss: float = 0.0) -> bool:
         """Make a move and keep it if it leaves a spanner that is better, or worse by less than allowed."""
         draft = self._draft
-        score, link_count = self._score(), len(draft.links)
+        score, link_count, cost = self._score(), len(draft.links), draft.cost
         self._moves += 1
         if move() and not draft.table.violations:
             draft.tidy(draft.touched())
             self._drop(self._links_near(draft.touched()))
+            # Joining an existing line takes a junction, which is no reason to build beside it.
+            is_dearer = self._builder.problem.existing is not None and draft.cost > cost
             if self._score() < score + allowed_loss - IMPROVEMENT and not (
-                self._counts_links and len(draft.links) > link_count
+                self._counts_links and (len(draft.links) > link_count or is_dearer)
             ):
                 draft.commit()
                 return True

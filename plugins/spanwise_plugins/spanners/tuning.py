@@ -18,12 +18,15 @@ class Building:
         each site that is nearer to them than they are to each other.
     farthest_rank
         That fall ends after this many sites, before it underflows.
+    existing_discounts
+        With existing lines, a pair first tries these shares of the safe price of kept edges, in case they suit.
     """
 
     few_terminals: int = 150
     near_terminals: int = 20
     neighbour_decay: float = 0.65
     farthest_rank: int = 500
+    existing_discounts: tuple[float, ...] = (0.02, 0.5)
 
 
 @attrs.frozen
