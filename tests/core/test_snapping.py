@@ -163,3 +163,9 @@ def test_an_undirected_method_leaves_out_no_site_for_a_one_way_street(tmp_path):
     assert tree.weight == 6
     tree.write(tmp_path / "tree.csv")
     assert spanwise.as_result(spanwise.as_problem(streets, [1, 2, 3]), tmp_path / "tree.csv").weight == 6
+
+
+def test_an_arc_of_a_two_way_street_reads_back_as_one_arc(tmp_path):
+    (tmp_path / "streets.csv").write_text("source,target,cost,reverse_cost\n1,2,1,1\n2,3,5,-1\n")
+    spanwise.sparsify(tmp_path / "streets.csv", "gss", pairs=[(1, 2)]).write(tmp_path / "plan.csv")
+    assert spanwise.read(tmp_path / "plan.csv").network.edge_count == 1

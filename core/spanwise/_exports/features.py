@@ -30,6 +30,8 @@ def link_columns(result: Result) -> dict[str, list[Any]]:
         columns["target_site"] = [problem.site_name(vertex) for vertex in chains.targets.tolist()]
     loads = result.link_loads
     reserved = ["load"] * (loads is not None) + ["existing"] * (problem.existing is not None)
+    if network.streets is not None:  # A link is one arc, and under these headings would read back as two.
+        reserved += ["directed", "reverse_cost"]
     is_by_edge = len(chains.edges) == len(chains.sources)
     for name, column in network.edge_attributes.items():
         if name in _NOT_COLUMNS or not (is_by_edge or column.dtype.kind in "OU"):

@@ -23,7 +23,7 @@ from spanwise._reading.written import Written
 from spanwise._support.crs import reproject
 from spanwise._support.errors import InputError, message_of, prefixed
 from spanwise._support.extras import require
-from spanwise._support.notes import about, note
+from spanwise._support.notes import about, current_record, note
 
 _PLAINLY = {"join": "ends", "unweighted": True, "lengths": "map", "directed": False}  # Only their shapes matter.
 _PIECES = 500  # Of the lines' extent: how finely a line is divided, as it bends in another projection.
@@ -72,10 +72,14 @@ def _read(path: Path, layer: str | None, registry: Registry) -> Network:
     known = parameters_of(registry.get("reader", name)) if name else {}
     options: dict[str, Any] = {key: value for key, value in _PLAINLY.items() if key in known and "join" in known}
     options |= {} if layer is None else {"layer": layer}
+    notes = current_record().notes
+    before = len(notes)
     try:
         problem = read(path, name, registry=registry, **options)
     except InputError as error:
         raise InputError(message_of(error).replace("`layer=", "`existing_layer=")) from None
+    if problem.network.has_shapes:  # Its fields say nothing of the network.
+        notes[before:] = [own for own in notes[before:] if own.is_warning or own.topic in ("format", "layer", "crs")]
     if problem.network.grid is not None or isinstance(problem.network, PointCloud) or path.suffix == ".spanwise":
         raise InputError(f"{path}: existing lines are a layer of lines, or a table of edges")
     return problem.network
