@@ -290,7 +290,7 @@ def distance_table(
     require_memory(8 * len(sources) * len(targets), f"a table of {len(sources):,} by {len(targets):,} distances")
     if not len(sources) or not len(targets):
         return np.zeros((len(sources), len(targets)))
-    if mirrored and isinstance(network, Raster) and dissection.pays(network, len(sources)):
+    if mirrored and isinstance(network, Raster) and dissection.pays(network, sources):
         return dissection.dissected_table(network, sources, context)
     order = _outermost_first(network, sources) if mirrored else np.arange(len(sources))
     per_task = max(1, min(_VERTICES_PER_TASK // network.vertex_count, len(sources) // (4 * context.workers)))

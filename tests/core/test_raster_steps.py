@@ -63,7 +63,8 @@ def test_a_repeated_meridian_is_one_place_and_a_wider_overlap_is_noticed(caplog)
 
 def test_dissection_declines_a_seam():
     place = {"crs": "EPSG:4326", "transform": (0.2, 0, -180, 0, -0.2, 50)}
-    assert [dissection.pays(Raster(np.ones((300, width)), **place), 300) for width in (1799, 1800)] == [True, False]
+    rasters = [Raster(np.ones((300, width)), **place) for width in (1799, 1800)]
+    assert [dissection.pays(raster, np.arange(300)) for raster in rasters] == [True, False]
 
 
 @pytest.mark.parametrize(

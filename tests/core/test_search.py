@@ -131,6 +131,6 @@ def test_a_table_of_many_sites_on_a_raster_matches_scipy():
     random = np.random.default_rng(0)
     costs = np.where(random.random((420, 610)) < 0.2, np.nan, random.lognormal(size=(420, 610)))
     raster, cells = spanwise.Raster(costs, transform=(30, 0, 0, 0, -20, 0)), random.integers(costs.size, size=500)
-    assert dissection.pays(raster, len(cells))
+    assert dissection.pays(raster, cells)
     expected = dijkstra(to_matrix(raster), indices=cells[:8])[:, cells]
     np.testing.assert_allclose(distance_table(raster, cells)[:8], expected)

@@ -81,7 +81,7 @@ def as_result(problem: Problem, links: Any, *, stretch: float | None = None, con
     all_stops = (members or _stops(theirs, network)) if tree is None else tree.tolist()
     for link, stops in context.track(_between_zones(all_stops, network), "Following each link"):
         weight = float(theirs.weights(np.array([link]))[0]) if len(stops) == 2 and states_weights else np.nan
-        steps = [_step(search, *ends, weight) for ends in itertools.pairwise(stops) if ends[0] != ends[1]]
+        steps = [step for ends in itertools.pairwise(stops) if (step := _step_between(search, *ends, weight))]
         if steps:
             vertices = [steps[0].vertices[:1], *(step.vertices[1:] for step in steps)]
             routes.append(Route(np.concatenate(vertices), np.concatenate([step.edges for step in steps])))
@@ -162,6 +162,21 @@ def _stops(links: Network, network: Network) -> list[list[int]]:
         [named_vertex(network, Written(name) if isinstance(name, int | str) else name) for name in route]
         for route in routes
     ]
+
+
+def _step_between(search: Any, tail: int, head: int, weight: float) -> Any:
+    """None if the two stops are one vertex. Of the many edges of a region, a line takes that between its own cells."""
+    from spanwise.search import Route
+
+    network, stops = search.network, np.array([tail, head])
+    ends = network.hubs(stops) if isinstance(network, Raster) else stops
+    if ends[0] == ends[1]:
+        return None
+    if isinstance(network, Raster) and network.has_shapes and np.isnan(weight):
+        edges = network.edges_between(*ends)
+        if len(own := edges[np.isin(network._cells_at(edges), stops).all(axis=0)]):
+            return Route(ends, own[:1])
+    return _step(search, int(ends[0]), int(ends[1]), weight)
 
 
 def _step(search: Any, tail: int, head: int, weight: float) -> Any:

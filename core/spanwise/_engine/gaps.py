@@ -21,6 +21,8 @@ def about_the_gap(
     network: Network, labels: np.ndarray, stray: int, anchor: int, place: tuple[float, ...] | None
 ) -> str:
     """The size of a site's piece, where that comes nearest to the anchor's, and how far the site would have to move."""
+    if isinstance(network, Raster) and network.has_shapes:
+        labels = labels[network.hubs(np.arange(network.vertex_count))]
     own = np.flatnonzero(labels == labels[stray])
     text = f"It is on a piece of {len(own):,} {'cells' if network.grid else 'vertices'}"
     if not network.has_coordinates or not isinstance(network, EdgeList | Raster):

@@ -136,6 +136,8 @@ def _pieces(problem: Problem) -> dict[str, int]:
     network = problem.network
     if network.arrivals is None:
         labels = counted = network.components()
+        if isinstance(network, Raster) and network.has_shapes:  # The cells of a region are no barriers.
+            counted = labels[network.hubs(np.arange(network.vertex_count))]
     else:
         joined, (sources, targets) = (
             network.sides_joined(np.arange(network.vertex_count)),

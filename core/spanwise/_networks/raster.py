@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import operator
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -14,13 +15,16 @@ from spanwise._networks import step_lengths
 from spanwise._networks.cell_costs import cell_costs
 from spanwise._networks.grid import Grid
 from spanwise._networks.network import MOST_WEIGHT, Network
+from spanwise._networks.regions import Contraction, choose_hubs, region_numbers
+from spanwise._support.arrays import sorted_unique
 from spanwise._support.crs import is_geographic
 from spanwise._support.errors import InputError
-from spanwise._support.ground import Measure, measure_for, unit_of
+from spanwise._support.ground import Measure, measure_for, metres_between, unit_of
 from spanwise._support.memory import require_memory
 from spanwise._support.notes import note
 
 if TYPE_CHECKING:
+    from spanwise._networks.edge_list import EdgeList
     from spanwise.kernels import Lattice
 
 # As (rows, columns), by the number of neighbours. Each has its opposite as well.
@@ -30,6 +34,7 @@ _FORWARD_MOVES = {
     16: ((0, 1), (1, -1), (1, 0), (1, 1), (1, -2), (1, 2), (2, -1), (2, 1)),
 }
 _MEMORY_PER_LISTED_EDGE = 100  # With what any method that lists them keeps for each.
+_MEMORY_PER_LISTED_ARC = 100  # While the list is made.
 _MOST_EDGE_SLOTS = 2**31 - 1
 
 
@@ -39,6 +44,8 @@ class Raster(Network):
     A step costs its length times the mean of its two cells, and a knight's move times the mean of those and the two
     that it crosses. No diagonal step passes between two barriers, and no knight's move over one. On a map that goes
     round the globe, the last column is joined to the first.
+
+    Travel inside a *region* is free. It is one vertex, its hub: see `hubs`. A site with a shape becomes a region.
 
     Parameters
     ----------
@@ -57,6 +64,8 @@ class Raster(Network):
         Mercator projections are measured on the ground.
     scale, offset : float
         A value that is no barrier stands for the cost ``value * scale + offset``.
+    regions : array_like of int, optional
+        By row and column. Cells of the same number above 0 are one region, but for barriers.
 
     Raises
     ------
@@ -74,6 +83,7 @@ class Raster(Network):
     has_coordinates = True
     _pays_for_crossing: ClassVar[bool] = True
     _leaves_the_globe = False
+    _contraction: Contraction | None = None
 
     def __init__(
         self,
@@ -86,6 +96,7 @@ class Raster(Network):
         lengths: Measure | None = None,
         scale: float = 1.0,
         offset: float = 0.0,
+        regions: ArrayLike | None = None,
     ) -> None:
         if neighbours not in _FORWARD_MOVES:
             raise InputError(f"a raster cell has 4, 8 or 16 neighbours, not {neighbours!r}")
@@ -114,6 +125,11 @@ class Raster(Network):
             by_cell /= 2
             self._half_length_by_cell = by_cell.reshape(-1, self._half)
             self._forbid_steps_off_the_globe()
+        if regions is not None:
+            self._contract(regions)
+        self._count_edges()
+
+    def _count_edges(self) -> None:
         self.edge_count = sum(int(np.count_nonzero(self._allowed & 1 << move)) for move in range(self._half))
 
     def arguments(self) -> dict[str, Any]:
@@ -123,7 +139,52 @@ class Raster(Network):
             "crs": self.crs,
             "neighbours": 2 * self._half,
             "lengths": self.lengths,
-        }
+        } | ({} if self._contraction is None else {"regions": self._region_numbers().reshape(self.surface().shape)})
+
+    def hubs(self, cells: ArrayLike) -> np.ndarray:
+        """The vertex that stands for each of some cells: itself, or in a region that region's hub.
+
+        A hub is the cell nearest to its region's middle. It has all the edges that leave the region, whose `shapes`
+        still join the true cells. The region's other cells have no edges, so no search reaches them.
+
+        Parameters
+        ----------
+        cells : array_like of int
+            Cell numbers, in any shape.
+
+        Returns
+        -------
+        ndarray
+            Vertex numbers, in the same shape.
+
+        Examples
+        --------
+        >>> import numpy as np, spanwise
+        >>> from spanwise.search import Search
+        >>> raster = spanwise.Raster(np.ones((1, 5)), regions=[[0, 7, 7, 7, 0]])
+        >>> (hubs := raster.hubs(np.arange(5))).tolist()
+        [0, 2, 2, 2, 4]
+        >>> Search(raster).run(0)[hubs].tolist()
+        [0.0, 1.0, 1.0, 1.0, 2.0]
+        """
+        cells = np.asarray(cells, np.int64)
+        return cells if self._contraction is None else self._contraction.hub[cells].astype(np.int64)
+
+    @property
+    def has_shapes(self) -> bool:
+        """Whether it has regions, so that some edges do not run between their vertices' own places."""
+        return self._contraction is not None
+
+    def shapes(self, edges: np.ndarray) -> list[np.ndarray]:
+        return list(np.stack([self.coordinates(cells) for cells in self._cells_at(edges)], axis=1))
+
+    def metres(self, edges: np.ndarray) -> np.ndarray | None:
+        starts, ends = map(self.coordinates, self._cells_at(edges))
+        return None if self.crs is None else metres_between(starts, ends, self.crs, self.lengths)
+
+    def subnetwork(self, edges: np.ndarray, vertices: np.ndarray | None = None) -> tuple[EdgeList, np.ndarray]:
+        part, kept = super().subnetwork(edges, vertices)
+        return part.replace(edge_attributes={"geometry": self.shapes(edges)}) if self.has_shapes else part, kept
 
     def edges(self) -> np.ndarray:
         require_memory(
@@ -133,11 +194,15 @@ class Raster(Network):
         return np.flatnonzero(self._allowed[:, None] & bits)
 
     def ends(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        sources, targets = self._cells_at(edges)
+        return (sources, targets) if self._contraction is None else (self.hubs(sources), self.hubs(targets))
+
+    def _cells_at(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         cells, moves = np.divmod(edges, self._half)
         return cells, self._moved(cells, self._moves[moves]) if self._wraps else cells + self._offset[moves]
 
     def weights(self, edges: np.ndarray) -> np.ndarray:
-        sources, targets = self.ends(edges)
+        sources, targets = self._cells_at(edges)
         moves, costs = edges % self._half, self._cost[sources] + self._cost[targets]
         if self._crossed.any():
             knights = np.flatnonzero(self._crossed.any(axis=(1, 2))[moves])
@@ -154,7 +219,7 @@ class Raster(Network):
         return np.asarray(vertices).tolist()
 
     def edge_names(self, edges: np.ndarray) -> list[Hashable]:
-        return list(zip(*(ends.tolist() for ends in self.ends(edges)), strict=True))
+        return list(zip(*(ends.tolist() for ends in self._cells_at(edges)), strict=True))
 
     def vertex(self, name: Any) -> int:
         """Find a cell.
@@ -167,7 +232,7 @@ class Raster(Network):
         Returns
         -------
         int
-            Its number.
+            Its number, or in a region that of the hub.
 
         Raises
         ------
@@ -185,13 +250,25 @@ class Raster(Network):
             raise InputError(
                 f"row {row}, column {column} is nodata, which no route may enter: move the site or give the cell a cost"
             )
-        return row * width + column
+        return int(self.hubs(row * width + column))
 
     def has_edges(self, edges: np.ndarray) -> np.ndarray:
         cells, moves = np.divmod(edges, self._half)
         return (self._allowed[cells] >> moves & 1).astype(bool)
 
     def components(self) -> np.ndarray:
+        labels = self._pieces_of_ground()
+        if self._contraction is not None:
+            hub = self._contraction.hub
+            others = np.flatnonzero(hub != np.arange(len(hub), dtype=hub.dtype))
+            apart = others[labels[others] != labels[hub[others]]]
+            if len(apart):
+                united = _pieces(labels.max() + 1, labels[apart], labels[hub[apart]])
+                labels = np.where(labels < 0, labels, united[labels.clip(min=0)])
+            labels[others] = -1 - others
+        return labels
+
+    def _pieces_of_ground(self) -> np.ndarray:
         passable = ~np.isnan(self.surface())
         if passable.all() and not self._leaves_the_globe:
             return np.zeros(self.vertex_count, np.int32)
@@ -200,7 +277,7 @@ class Raster(Network):
         # Every allowed diagonal has a passable cell beside it, so side-by-side contact decides.
         labels, count = ndimage.label(passable)
         if self._leaves_the_globe:
-            labels = (1 + _pieces(self.vertex_count, *self.ends(self.edges()))) * passable.ravel()
+            labels = (1 + _pieces(self.vertex_count, *self._cells_at(self.edges()))) * passable.ravel()
         elif self._wraps:
             meeting = labels[passable[:, 0] & passable[:, -1]]
             labels = (1 + _pieces(count + 1, meeting[:, 0], meeting[:, -1]))[labels] * passable
@@ -214,6 +291,17 @@ class Raster(Network):
         return self.weights(edges[self.has_edges(edges)])
 
     def flat(self, reverse: bool = False) -> Lattice:
+        from spanwise.kernels.graphs import GeneralLattice, GeneralRegionLattice, RegionLattice
+
+        lattice = self._lattice()
+        if self._contraction is None:
+            return lattice
+        form = GeneralRegionLattice if isinstance(lattice, GeneralLattice) else RegionLattice
+        plain = (self._cost, self._unlisted, self._offset, self._half_length, self.grid.width)
+        return form(*plain, self._moves, self._crossed, self._half_length_by_cell, *self._contraction)
+
+    def _lattice(self) -> Lattice:
+        """The edges between their true cells."""
         from spanwise.kernels.graphs import GeneralLattice, Lattice
 
         plain = Lattice(self._cost, self._allowed, self._offset, self._half_length, self.grid.width)
@@ -228,7 +316,69 @@ class Raster(Network):
 
     def _edges_from(self, vertices: np.ndarray) -> np.ndarray:
         edges = (vertices[:, None] * self._half + np.arange(self._half)).ravel()
-        return edges[self.has_edges(edges)]
+        edges = edges[self.has_edges(edges)]
+        if self._contraction is None:
+            return edges
+        first = self._contraction.first
+        counts = first[vertices + 1] - first[vertices]
+        slots = np.arange(counts.sum()) + np.repeat(first[vertices + 1] - counts.cumsum(), counts)
+        return sorted_unique(np.concatenate([edges, self._contraction.edge[slots]]))
+
+    def _region_numbers(self) -> np.ndarray:
+        hub = None if self._contraction is None else self._contraction.hub
+        return np.zeros(self.vertex_count, np.int32) if hub is None else region_numbers(hub)
+
+    def _region_hubs(self) -> np.ndarray:
+        if self._contraction is None:
+            return np.zeros(0, np.int64)
+        return np.flatnonzero(self._region_numbers() == np.arange(1, self.vertex_count + 1, dtype=np.int32))
+
+    def _with_regions(self, regions: Sequence[np.ndarray]) -> Raster:
+        """The same with more regions, each a list of cells. Those that share a cell become one."""
+        numbers, overlaps = self._region_numbers(), [np.zeros((2, 0), np.int64)]
+        known, ranks = np.unique(numbers[numbers > 0], return_inverse=True)
+        numbers[numbers > 0] = ranks + 1
+        for number, cells in enumerate(regions, len(known) + 1):
+            others = np.unique(numbers[cells][numbers[cells] > 0])
+            overlaps.append(np.array([others, np.full(len(others), number)]))
+            numbers[cells] = number
+        united = 1 + _pieces(len(known) + len(regions) + 1, *np.hstack(overlaps))
+        united[0] = 0
+        twin = copy.copy(self)
+        twin._contract(united[numbers].reshape(self.surface().shape))
+        twin._count_edges()
+        return twin
+
+    def _contract(self, regions: ArrayLike) -> None:
+        require_memory(24 * self.vertex_count, "the regions of the raster")
+        hub = choose_hubs(regions, self.surface())
+        inside = np.flatnonzero(region_numbers(hub))
+        if not len(inside):
+            return
+        self._allowed, is_listed = self._allowed.copy(), np.zeros(self.vertex_count, bool)
+        for move, tails, heads in self._steps_from(inside):
+            is_inner = hub[tails] == hub[heads]
+            self._allowed[tails[is_inner]] ^= np.uint16(1 << move)
+            is_listed[tails[~is_inner]] = is_listed[heads[~is_inner]] = True
+        require_memory(_MEMORY_PER_LISTED_ARC * len(self._moves) * int(is_listed.sum()), "the outlines of the regions")
+        half = self._half
+        arcs = [
+            (hub[tails], hub[heads], (tails if move < half else heads) * half + move % half)
+            for move, tails, heads in self._steps_from(np.flatnonzero(is_listed))
+        ]
+        tails, heads, edges = map(np.concatenate, zip(*arcs, strict=True))
+        order = np.argsort(tails, kind="stable")
+        first = np.bincount(tails + 1, minlength=self.vertex_count + 1).cumsum()
+        self._unlisted = self._allowed * ~is_listed
+        self._contraction = Contraction(
+            hub, first, heads[order], self.weights(edges[order]), edges[order].astype(np.int32)
+        )
+
+    def _steps_from(self, cells: np.ndarray) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        """Each move, with the cells that may make it and those that they reach."""
+        for move in range(len(self._moves)):
+            tails = cells[self._allowed[cells] >> move & 1 > 0]
+            yield move, tails, self._moved(tails, self._moves[move])
 
     def _moved(self, cells: np.ndarray, moves: np.ndarray) -> np.ndarray:
         rows, columns = np.divmod(cells, self.grid.width)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import attrs
@@ -68,14 +69,16 @@ class Locator:
         crs = LON_LAT if site.xy is None else site.crs
         point = self._on_map(given, crs)
         if point is None:
-            raise InputError(self._off_map(given, crs, site))
+            raise InputError(self.off_map(given, crs, is_lon_lat=site.xy is None))
         return point
 
     def passed_by(self, line: np.ndarray) -> list[int]:
         """The vertices along a line in the network's coordinates: every cell, or on a graph its ends and any vertex
         that it passes exactly."""
         if self.network.grid is not None:
-            return [self.locate(Site(xy=tuple(point))).vertex for point in line.tolist()]
+            spots = [self.locate(Site(xy=tuple(point))) for point in line.tolist()]
+            is_raster = isinstance(self.network, Raster)  # In a region it gives the cell itself, and not the hub.
+            return [self._cell_at(np.array(spot.place)) if is_raster else spot.vertex for spot in spots]
         gaps, vertices = self._index(2).query(self._in_space(line[:, :2]))
         is_on = gaps <= 1e-7 * np.ptp(self._index(2).data, axis=0).max()
         is_on[[0, -1]] = True
@@ -112,13 +115,11 @@ class Locator:
         margin = _FAR * np.ptp(self._bounds, axis=0).max()
         return ((self._bounds[0] - margin <= points[:, :2]) & (points[:, :2] <= self._bounds[1] + margin)).all(axis=1)
 
-    def _off_map(self, given: np.ndarray, crs: str | None, site: Site) -> str:
+    def off_map(self, given: np.ndarray, crs: str | None, *, is_lon_lat: bool = False) -> str:
         (west, south), (east, north) = self._bounds
         network = self.network
         if self._on_map(given[1::-1], crs) is not None:
-            advice = (
-                f"{'latitude and longitude' if site.xy is None else 'x and y'} seem to be swapped, so exchange them"
-            )
+            advice = f"{'latitude and longitude' if is_lon_lat else 'x and y'} seem to be swapped, so exchange them"
         elif crs is not None and network.crs is None:
             advice = "the map has no CRS, so name one with `crs=`, or give the site as x and y"
         elif crs is None and network.crs is not None and self._on_map(given, LON_LAT) is not None:
@@ -151,7 +152,7 @@ class Locator:
         assert grid is not None
         cell = self._cell_at(point)
         if isinstance(network, Raster):
-            return None if np.isnan(network.surface().flat[cell]) else cell
+            return None if np.isnan(network.surface().flat[cell]) else int(network.hubs(cell))
         vertex = int(self._index(2).query(self._in_space(grid.centres(np.array([cell]))))[1][0])
         return int(self._candidates[vertex]) if grid.cell_at(*self._coordinates[vertex, :2]) == cell else None
 
@@ -173,7 +174,37 @@ class Locator:
         distances = lengths_between(np.tile(point[:2], (len(places), 1)), places, network.crs, measure)
         if min(len(point), places.shape[1]) == 3:
             distances = np.hypot(distances, places[:, 2] - point[2])
-        return int(vertices[distances.argmin()]), float(distances.min())
+        vertex = vertices[distances.argmin()]
+        return int(network.hubs(vertex) if isinstance(network, Raster) else vertex), float(distances.min())
+
+    def nearest_to_any(self, points: np.ndarray) -> tuple[int, float]:
+        """`nearest` for a raster and a whole outline, which may lie off the map."""
+        raster = self.network
+        assert isinstance(raster, Raster)
+        if not len(self._shore):
+            return 0, np.inf
+        gaps, found = self._shore_index.query(self._in_space(points))
+        cell, point = self._shore[found[[gaps.argmin()]]], points[[gaps.argmin()]]
+        with np.errstate(invalid="ignore"), suppress(InputError):
+            length = lengths_between(
+                point, raster.coordinates(cell), raster.crs, measure_for(raster.crs, raster.lengths)
+            )
+            return int(cell[0]), float(np.nan_to_num(length[0], nan=np.inf, posinf=np.inf))
+        return 0, np.inf
+
+    @functools.cached_property
+    def _shore(self) -> np.ndarray:
+        """The passable cells beside a barrier or the edge of the map."""
+        from scipy.ndimage import binary_erosion
+
+        passable = ~np.isnan(np.asarray(self.network.surface()))
+        return np.flatnonzero(passable & ~binary_erosion(passable))
+
+    @functools.cached_property
+    def _shore_index(self) -> Any:
+        from scipy.spatial import cKDTree
+
+        return cKDTree(self._in_space(self.network.coordinates(self._shore)))
 
     def _passable_near(self, point: np.ndarray, raster: Raster) -> np.ndarray:
         """The passable cells in a window that is well beyond the first to hold any, as cells need not be square."""
@@ -186,7 +217,7 @@ class Locator:
             columns = np.unique(columns % width if is_geographic(raster.crs) else columns.clip(0, width - 1))
             rows, found = np.nonzero(~np.isnan(surface[top : row + cells + 1, columns]))
             cells_found = (rows + top) * width + columns[found]
-            return cells_found if self._among is None else cells_found[self._among[cells_found]]
+            return cells_found if self._among is None else cells_found[self._among[raster.hubs(cells_found)]]
 
         while reach < max(surface.shape) and not len(within(reach)):
             reach *= 2

@@ -15,12 +15,15 @@ import numpy as np
 
 from spanwise._model.problem import Problem
 from spanwise._model.sites import Site, Terminal
+from spanwise._networks.network import Network
+from spanwise._networks.raster import Raster
 from spanwise._networks.streets import arrivals_of
 from spanwise._plugins.registry import Registry
 from spanwise._reading.locating import Locator, Spot
 from spanwise._reading.pairs import named_vertex, site_or_vertex, vertices_by_site_name
 from spanwise._reading.pieces import note_left_out
 from spanwise._reading.reading import read_site_file
+from spanwise._reading.regions import note_sharing, on_hubs
 from spanwise._reading.snapping import snapped
 from spanwise._support.errors import InputError, message_of, prefixed
 
@@ -92,7 +95,7 @@ def with_terminals(problem: Problem, given: Any, placing: Placing) -> tuple[Prob
         )
     note_left_out("sites", left_out)
     files = problem.files + tuple(Path(item) for item in items if isinstance(item, os.PathLike))
-    return attrs.evolve(problem, network=network, sites=tuple(terminals), pairs=None, files=files), frozenset(left_out)
+    return _placed(attrs.evolve(problem, pairs=None, files=files), network, sites=tuple(terminals)), frozenset(left_out)
 
 
 def with_root(problem: Problem, given: Any, placing: Placing) -> Problem:
@@ -112,12 +115,22 @@ def with_root(problem: Problem, given: Any, placing: Placing) -> Problem:
             given = Site(lon_lat=place) if is_degrees else Site(xy=place, crs=placing.crs)
         if not _is_by_place(given):
             return attrs.evolve(problem, root=named_vertex(network, given.vertex))
+        _check(given)
         settled = [site.vertex for site in problem.sites or ()]
         snap_to = placing.snap_to if problem.sites is not None or placing.snap_to else "vertex"
         network, (spot,) = snapped(Locator(network, placing.snap), [given], settled, snap_to)
         if isinstance(spot, InputError):
             raise spot
-        return attrs.evolve(problem, network=network, root=spot.vertex)
+        return _placed(problem, network, root=spot.vertex)
+
+
+def _placed(problem: Problem, network: Network, **changes: Any) -> Problem:
+    """With new sites or a root, on the network that placing them has made."""
+    if not (isinstance(network, Raster) and network.has_shapes):
+        return attrs.evolve(problem, network=network, **changes)
+    problem = on_hubs(attrs.evolve(problem, **changes), network)
+    note_sharing(problem)
+    return problem
 
 
 def _listed(given: Any) -> list[Any]:

@@ -11,9 +11,11 @@ from spanwise._model.sites import Site
 from spanwise._networks.cutting import cut, street_numbers
 from spanwise._networks.edge_list import EdgeList
 from spanwise._networks.network import Network
+from spanwise._networks.raster import Raster
 from spanwise._reading.line_index import Feet, LineIndex
 from spanwise._reading.locating import Locator, Spot
 from spanwise._reading.pieces import main_piece, piece_labels
+from spanwise._reading.regions import as_regions, is_region
 from spanwise._support.crs import LON_LAT, reproject
 from spanwise._support.errors import InputError, MissingExtraError
 from spanwise._support.extras import require
@@ -41,7 +43,17 @@ def snapped(
             if snap_to:
                 raise
             note("sites", f"they go to the nearest vertex, not the nearest place along a line. {error}", warn=True)
+    if isinstance(network, Raster) and any(map(is_region, sites)):
+        return _with_regions(locator, sites, settled)
     return network, _to_vertices(locator, sites, settled)
+
+
+def _with_regions(locator: Locator, sites: Sequence[Site], settled: Sequence[int]) -> tuple[Network, list[Outcome]]:
+    raster, regions = as_regions(locator, [site for site in sites if is_region(site)])
+    settled = [*raster.hubs(settled).tolist(), *(spot.vertex for spot in regions if isinstance(spot, Spot))]
+    others = [site for site in sites if not is_region(site)]
+    outcomes = iter(_to_vertices(Locator(raster, locator.snap), others, settled) if others else ()), iter(regions)
+    return raster, [next(outcomes[is_region(site)]) for site in sites]
 
 
 def _to_vertices(locator: Locator, sites: Sequence[Site], settled: Sequence[int]) -> list[Outcome]:

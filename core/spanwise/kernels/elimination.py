@@ -60,7 +60,7 @@ def join(
 ) -> Summary:
     """The summary of a box from those of two parts, and the ``line`` of cells that neither covers."""
     pivots = (line[1] - line[0]) * (line[3] - line[2])
-    nodes = _list_nodes(graph, site_at, box, line, one, other)
+    nodes = _list_nodes(graph, site_at, position, box, line, one, other)
     count = len(nodes)
     for index in range(count):
         position[nodes[index]] = index
@@ -82,19 +82,27 @@ def join(
 
 
 @kernel
-def _list_nodes(graph: Lattice, site_at: np.ndarray, box: Box, line: Box, one: Summary, other: Summary) -> np.ndarray:
+def _list_nodes(
+    graph: Lattice, site_at: np.ndarray, position: np.ndarray, box: Box, line: Box, one: Summary, other: Summary
+) -> np.ndarray:
     """The cells of the line, then the passable cells around the box, then the sites inside it."""
     top, bottom, left, right = box
     cells, width = len(site_at), graph.width
     nodes = [row * width + column for row in range(line[0], line[1]) for column in range(line[2], line[3])]
-    sites = [cells + site_at[cell] for cell in nodes if site_at[cell] >= 0]
+    sites = [cells + site_at[cell] for cell in nodes if site_at[cell] >= 0]  # A region is the site of many cells.
     for row in range(max(top - 1, 0), min(bottom + 1, cells // width)):
         for column in range(left - 1, right + 1, right - left + 1 if top <= row < bottom else 1):
             if 0 <= column < width and graph.allowed[row * width + column]:
                 nodes.append(row * width + column)
     for part in (one, other):
         sites.extend([node for node in part.nodes if node >= cells])
-    return np.array(nodes + sites)
+    for site in sites:
+        position[site] = -1
+    for site in sites:
+        if position[site] < 0:
+            position[site] = len(nodes)
+            nodes.append(site)
+    return np.array(nodes)
 
 
 @kernel(allocates=False)
@@ -115,6 +123,17 @@ def _eliminate(matrix: np.ndarray, pivots: int) -> None:
             last = min(start + _PANEL, pivots, row) - 1
             for pivot in range(start, last + 1, 4):
                 _shorten(matrix, row, pivot, min(pivot + 1, last), min(pivot + 2, last), min(pivot + 3, last))
+
+
+@kernel
+def pass_through(table: np.ndarray, pivots: np.ndarray) -> None:
+    """Let the paths of a full table of distances pass through some of its nodes."""
+    for pivot in pivots:
+        onward = table[pivot].copy()
+        for row in table:
+            to_pivot = row[pivot]
+            for column in range(np.uint64(len(row))):
+                row[column] = _least(to_pivot + onward[column], row[column])
 
 
 @kernel(allocates=False, inline=True)

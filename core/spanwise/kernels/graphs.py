@@ -31,6 +31,7 @@ from spanwise.kernels.prefetch import prefetch
 MOST_VERTICES = 2**31 - 1  # Kernels keep vertex numbers as int32.
 BROKEN_GRAPH = "`graph` is broken: its arrays point outside one another"
 _MEMORY_PER_VERTEX = 24
+_INLINED = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 
 
 class Adjacency(NamedTuple):
@@ -65,8 +66,8 @@ class Lattice(NamedTuple):
 
     An edge is numbered ``cell * half + m`` after the end from which it is a move of the first half.
 
-    A raster with knight's moves, a seam, or lengths that change along a row gives a subclass with further fields, and
-    these five do not tell its arcs: walk it with `arc`.
+    A raster with knight's moves, a seam, regions, or lengths that change along a row gives a subclass with further
+    fields, and these five do not tell its arcs: walk it with `arc`.
 
     Attributes
     ----------
@@ -106,7 +107,34 @@ class GeneralLattice(_GeneralFields, Lattice):  # type: ignore[misc]
     __slots__ = ()
 
 
+class _RegionFields(NamedTuple):
+    cost: np.ndarray
+    allowed: np.ndarray  # 0 for a vertex whose arcs are listed.
+    offset: np.ndarray
+    half_length: np.ndarray
+    width: int
+    moves: np.ndarray
+    crossed: np.ndarray
+    half_length_by_cell: np.ndarray
+    hub: np.ndarray  # By cell: the vertex that stands for it.
+    first: np.ndarray  # By vertex, and one more: where its arcs begin in the next three.
+    head: np.ndarray
+    weight: np.ndarray
+    edge: np.ndarray
+
+
+class RegionLattice(_RegionFields, Lattice):  # type: ignore[misc]
+    """Each region is one vertex. Its arcs and its neighbours' are listed, in slots that count on from the moves."""
+
+    __slots__ = ()
+
+
+class GeneralRegionLattice(RegionLattice, GeneralLattice):  # type: ignore[misc]
+    __slots__ = ()
+
+
 Graph = Adjacency | Lattice
+_FORMS = (Adjacency, Lattice, GeneralLattice, RegionLattice, GeneralRegionLattice)
 
 
 def require_graph(graph: Graph) -> int:
@@ -139,17 +167,23 @@ def require_graph(graph: Graph) -> int:
         shapes = graph.moves.shape[1:], graph.crossed.shape[1:], graph.half_length_by_cell.shape[1:]
         if shapes != ((2,), (2, 2), (moves // 2,)) or len(graph.half_length_by_cell) not in (0, count):
             raise InputError("graph.moves, graph.crossed and graph.half_length_by_cell must fit its cells and moves")
+    if isinstance(graph, RegionLattice):
+        require_array("graph.hub", graph.hub, INTEGERS, count)
+        require_array("graph.first", graph.first, INTEGERS, count + 1)
+        slots = require_array("graph.head", graph.head, INTEGERS)
+        require_array("graph.weight", graph.weight, NUMBERS, slots)
+        require_array("graph.edge", graph.edge, INTEGERS, slots)
     return count
 
 
 def count_edges(graph: Graph) -> int:
     """How many edge numbers there are; not every one of a lattice is in use. Also for kernels."""
-    return _form(graph, _explicit_count_edges, _implicit_count_edges)(graph)
+    return _form(graph, _COUNT_EDGES)(graph)
 
 
 def is_walkable(graph: Graph, tail: int) -> bool:
     """Whether `arc` stays inside the graph's arrays in every slot of a vertex. Also for kernels."""
-    return _form(graph, _explicit_is_walkable, _implicit_is_walkable, _general_is_walkable)(graph, int(tail))
+    return _form(graph, _IS_WALKABLE)(graph, int(tail))
 
 
 def require_walkable(graph: Graph, tail: Any) -> int:
@@ -181,7 +215,7 @@ def arc_slots(graph: Graph, tail: Any) -> tuple[int, int]:
     InputError
         If an argument is out of range or unfit. A call from a kernel is not checked.
     """
-    return _form(graph, _explicit_slots, _implicit_slots)(graph, require_walkable(graph, tail))
+    return _form(graph, _SLOTS)(graph, require_walkable(graph, tail))
 
 
 def arc(graph: Graph, tail: Any, slot: int) -> tuple[int, float, int]:
@@ -222,7 +256,7 @@ def arc(graph: Graph, tail: Any, slot: int) -> tuple[int, float, int]:
     first, stop = arc_slots(graph, tail)
     if (slot := whole_number("slot", slot, stop)) < first:
         raise InputError(f"`slot` must be a whole number from {first} to {stop - 1}, not {slot}")
-    return _form(graph, _explicit_arc, _implicit_arc, _general_arc)(graph, int(tail), slot)
+    return _form(graph, _ARC)(graph, int(tail), slot)
 
 
 def other_end(graph: Graph, edge: int, end: int) -> int:
@@ -249,27 +283,26 @@ def other_end(graph: Graph, edge: int, end: int) -> int:
     """
     end = whole_number("end", end, require_graph(graph))
     edge = whole_number("edge", edge, count_edges(graph))
-    return _form(graph, _explicit_other_end, _implicit_other_end, _general_other_end)(graph, edge, end)
+    return _form(graph, _OTHER_END)(graph, edge, end)
 
 
 def look_ahead(graph: Graph, distance: np.ndarray, tail: Any) -> None:
     """Have the processor fetch what a walk over the arcs of ``tail`` will read."""
 
 
-def _form(graph: Graph, *forms: Callable[..., Any]) -> Callable[..., Any]:
+def _form(graph: Graph, forms: tuple[Callable[..., Any], ...]) -> Callable[..., Any]:
     return _form_of(type(graph), forms)
 
 
 def _form_of(kind: type, forms: tuple[Callable[..., Any], ...]) -> Callable[..., Any]:
-    """``forms`` serve an adjacency, a lattice and, if it needs its own, a general lattice."""
-    return forms[0 if issubclass(kind, Adjacency) else -1 if issubclass(kind, GeneralLattice) else 1]
+    """``forms`` serve the first of `_FORMS` in turn. A kind beyond them is served as the last of its bases."""
+    return next(forms[index] for index in reversed(range(len(forms))) if issubclass(kind, _FORMS[index]))
 
 
-def _by_form(stub: Callable[..., Any], *forms: Callable[..., Any]) -> None:
+def _by_form(stub: Callable[..., Any], forms: tuple[Callable[..., Any], ...]) -> None:
     """Have kernels call one of some functions in place of ``stub``, whose own body serves plain Python."""
-    options = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 
-    @overload(stub, strict=False, jit_options=options)
+    @overload(stub, strict=False, jit_options=_INLINED)
     def choose(graph: Any, *_: Any) -> Callable[..., Any]:
         return _form_of(graph.instance_class, forms)
 
@@ -286,6 +319,7 @@ def _explicit_is_walkable(graph: Adjacency, tail: int) -> bool:
     return graph.first[tail] >= 0 and 0 <= graph.stop[tail] <= len(graph.head)
 
 
+@register_jitable(**_INLINED)
 def _implicit_is_walkable(graph: Lattice, tail: int) -> bool:
     for move in range(len(graph.offset)):
         # Only near the first and the last row does the mask need to be read.
@@ -294,6 +328,7 @@ def _implicit_is_walkable(graph: Lattice, tail: int) -> bool:
     return True
 
 
+@register_jitable(**_INLINED)
 def _general_is_walkable(graph: GeneralLattice, tail: int) -> bool:
     for move in range(len(graph.offset)):
         if graph.allowed[tail] >> move & 1:
@@ -323,6 +358,7 @@ def _explicit_arc(graph: Adjacency, tail: int, slot: int) -> tuple[Any, float, A
     return np.int64(graph.head[index]), graph.weight[index], np.int64(graph.edge[index])
 
 
+@register_jitable(**_INLINED)
 def _implicit_arc(graph: Lattice, tail: int, slot: int) -> tuple[int, float, int]:
     cell, move = np.uint64(tail), np.uint64(slot)
     if not graph.allowed[cell] >> slot & 1:
@@ -334,6 +370,7 @@ def _implicit_arc(graph: Lattice, tail: int, slot: int) -> tuple[int, float, int
     return head, weight, tail * half + slot if slot < half else head * half + slot - half
 
 
+@register_jitable(**_INLINED)
 def _general_arc(graph: GeneralLattice, tail: int, slot: int) -> tuple[int, float, int]:
     cell, move, width, crossed = np.uint64(tail), np.uint64(slot), graph.width, graph.crossed
     if not graph.allowed[cell] >> slot & 1:
@@ -383,12 +420,59 @@ def _implicit_look_ahead(graph: Lattice, distance: np.ndarray, tail: int) -> Non
         prefetch(graph.cost, cell)
 
 
-_by_form(count_edges, _explicit_count_edges, _implicit_count_edges)
-_by_form(is_walkable, _explicit_is_walkable, _implicit_is_walkable, _general_is_walkable)
-_by_form(look_ahead, _explicit_look_ahead, _implicit_look_ahead)
-_by_form(arc_slots, _explicit_slots, _implicit_slots)
-_by_form(arc, _explicit_arc, _implicit_arc, _general_arc)
-_by_form(other_end, _explicit_other_end, _implicit_other_end, _general_other_end)
+def _region_is_walkable(graph: RegionLattice, tail: int) -> bool:
+    return graph.first[tail] >= 0 and graph.first[tail + 1] <= len(graph.head) and _implicit_is_walkable(graph, tail)
+
+
+def _general_region_is_walkable(graph: GeneralRegionLattice, tail: int) -> bool:
+    return graph.first[tail] >= 0 and graph.first[tail + 1] <= len(graph.head) and _general_is_walkable(graph, tail)
+
+
+def _region_slots(graph: RegionLattice, tail: int) -> tuple[Any, Any]:
+    moves = len(graph.offset)
+    if graph.allowed[np.uint64(tail)]:
+        return 0, moves
+    return moves + np.int64(graph.first[tail]), moves + np.int64(graph.first[tail + 1])
+
+
+@register_jitable(**_INLINED)
+def _listed_arc(graph: RegionLattice, slot: int) -> tuple[Any, float, Any]:
+    index = np.uint64(slot - len(graph.offset))
+    return np.int64(graph.head[index]), graph.weight[index], np.int64(graph.edge[index])
+
+
+def _region_arc(graph: RegionLattice, tail: int, slot: int) -> tuple[Any, float, Any]:
+    return _implicit_arc(graph, np.int64(tail), slot) if slot < len(graph.offset) else _listed_arc(graph, slot)
+
+
+def _general_region_arc(graph: GeneralRegionLattice, tail: int, slot: int) -> tuple[Any, float, Any]:
+    return _general_arc(graph, np.int64(tail), slot) if slot < len(graph.offset) else _listed_arc(graph, slot)
+
+
+def _region_other_end(graph: RegionLattice, edge: int, end: int) -> Any:
+    cell, move = divmod(edge, len(graph.offset) >> 1)
+    other = _moved(cell, cell % graph.width, graph.width, graph.moves[move, 0], graph.moves[move, 1])
+    return np.int64(graph.hub[cell]) + graph.hub[other] - end if 0 <= other < len(graph.hub) else -1
+
+
+_COUNT_EDGES = (_explicit_count_edges, _implicit_count_edges)
+_IS_WALKABLE = (
+    _explicit_is_walkable,
+    _implicit_is_walkable,
+    _general_is_walkable,
+    _region_is_walkable,
+    _general_region_is_walkable,
+)
+_SLOTS = (_explicit_slots, _implicit_slots, _implicit_slots, _region_slots)
+_ARC = (_explicit_arc, _implicit_arc, _general_arc, _region_arc, _general_region_arc)
+_OTHER_END = (_explicit_other_end, _implicit_other_end, _general_other_end, _region_other_end)
+
+_by_form(count_edges, _COUNT_EDGES)
+_by_form(is_walkable, _IS_WALKABLE)
+_by_form(look_ahead, (_explicit_look_ahead, _implicit_look_ahead))
+_by_form(arc_slots, _SLOTS)
+_by_form(arc, _ARC)
+_by_form(other_end, _OTHER_END)
 
 
 def build_adjacency(

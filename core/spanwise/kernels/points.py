@@ -11,7 +11,7 @@ from numba.extending import overload
 from spanwise._support.errors import InputError
 from spanwise.kernels.arguments import INTEGERS, NUMBERS, require_array, require_record, whole_number
 from spanwise.kernels.compiler import kernel
-from spanwise.kernels.graphs import Adjacency, Graph, Lattice, arc, arc_slots, is_walkable, require_graph
+from spanwise.kernels.graphs import Adjacency, Graph, Lattice, RegionLattice, arc, arc_slots, is_walkable, require_graph
 from spanwise.kernels.sets import find_set
 from spanwise.tolerances import CHECK
 
@@ -117,6 +117,8 @@ def new_arcs(graph: Graph | Cloud) -> Arcs:
     count = require_network(graph)
     if isinstance(graph, Adjacency):
         room = min(int((graph.stop[:count] - graph.first).max(initial=0)), len(graph.head)) + 1
+    elif isinstance(graph, RegionLattice):
+        room = max(min(int(np.diff(graph.first).max()), len(graph.head)), len(graph.offset)) + 1
     else:
         room = len(graph.offset if isinstance(graph, Lattice) else graph.point) + 1
     return Arcs(np.empty(room, np.int64), np.empty(room), np.empty(room, np.int64))

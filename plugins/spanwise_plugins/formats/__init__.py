@@ -17,6 +17,7 @@ from spanwise_plugins.formats.osm.buildings import OsmBuildingReader
 from spanwise_plugins.formats.osm.streets import OsmReader
 from spanwise_plugins.formats.page import PageWriter
 from spanwise_plugins.formats.pictures.map_image import MapWriter
+from spanwise_plugins.formats.rasters.patches import PatchReader
 from spanwise_plugins.formats.rasters.readers import RASTER_READERS
 from spanwise_plugins.formats.simccs.candidates import CandidateReader, CandidateWriter
 from spanwise_plugins.formats.simccs.dataset import SimccsReader
@@ -38,7 +39,7 @@ def spanwise_readers() -> list[type[Reader]]:
 
 @hookimpl
 def spanwise_site_readers() -> list[type[SiteReader]]:
-    return [PointLayerReader, SimccsSiteReader, OsmBuildingReader]
+    return [PointLayerReader, PatchReader, SimccsSiteReader, OsmBuildingReader]
 
 
 @hookimpl

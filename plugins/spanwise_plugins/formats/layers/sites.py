@@ -13,7 +13,14 @@ from spanwise.tables import SITE_COLUMNS, match_columns, site_demands
 from spanwise_plugins.formats.graphs.attributed import as_floats
 from spanwise_plugins.formats.layers import opening
 from spanwise_plugins.formats.layers.shapes import KINDS, Layer, outlines, plain_values
+from spanwise_plugins.formats.rasters.gdal_formats import is_raster_package
+from spanwise_plugins.formats.rasters.patches import PatchReader
 from spanwise_plugins.formats.seams import are_degrees
+
+_REGION_IDS = (
+    "coreid", "core", "patchid", "patch", "idpatch", "regionid", "region", "habitatid", "hcaid", "areaid", "zoneid",
+    "gridcode", "dn",
+)  # fmt: skip
 
 
 @attrs.frozen
@@ -30,9 +37,11 @@ class PointLayerReader:
     recognises = staticmethod(opening.is_layer)
 
     def read_sites(self, path: Path) -> list[Site]:
+        if is_raster_package(path, self.layer):
+            return PatchReader(self.layer).read_sites(path)
         kinds = ("Point", "Polygon", *["LineString"] * (not self.holds_network or self.layer is not None))
         layer = opening.read_layer(path, kinds, self.layer, "sites_layer")
-        crs, chosen = _crs_of_sites(layer, self.sites_crs), match_columns(list(layer.fields), SITE_COLUMNS)
+        crs, chosen = _crs_of_sites(layer, self.sites_crs), match_columns(list(layer.fields), _columns(layer))
         others = {heading: plain_values(values) for heading, values in layer.fields.items()}
         blank = [None] * layer.feature_count
         names = others.pop(chosen.get("name") or chosen.get("id", ""), blank)
@@ -58,6 +67,12 @@ class PointLayerReader:
         sites += [(at, site(at, f"feature {ids[at]}", shape=shape)) for at, shape in outlines(layer).items()]
         _note_mixture(layer)
         return [own for _, own in sorted(sites, key=lambda entry: entry[0])]
+
+
+def _columns(layer: Layer) -> dict[str, Any]:
+    """Only shapes are named by the ids of regions: a point's may be that of the region which it lies in."""
+    are_shapes = (layer.shapes.kind != KINDS.index("Point")).all()
+    return {**SITE_COLUMNS, "id": (*SITE_COLUMNS["id"], *_REGION_IDS * bool(are_shapes))}
 
 
 def _note_mixture(layer: Layer) -> None:

@@ -47,14 +47,14 @@ def is_raster_in_disguise(path: Path, layer: str | None) -> bool:
     with path.open("rb") as file:
         head = file.read(512)
     if head.startswith(b"SQLite format 3\0"):
-        return _is_raster_package(path, layer)
+        return is_raster_package(path, layer, ("POINT", "POLYGON"))
     if path.suffix.lower() in ("", ".dat", ".bin", ".raw"):
         return any(header.is_file() for header in (path.with_suffix(".hdr"), Path(f"{path}.hdr")))
     return _GRASS_HEADER.match(head) is not None
 
 
-def _is_raster_package(path: Path, layer: str | None) -> bool:
-    """A GeoPackage is read as a raster if that is the layer asked for, or if it can hold no lines."""
+def is_raster_package(path: Path, layer: str | None, useless: tuple[str, ...] = ()) -> bool:
+    """A GeoPackage is read as a raster if that is the layer asked for, or if any shapes in it are ``useless``."""
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as package:
             package.set_progress_handler(lambda: 1, _MOST_SQL_STEPS)
@@ -63,6 +63,6 @@ def _is_raster_package(path: Path, layer: str | None) -> bool:
             if layer in kinds or not rasters or "features" not in kinds.values():
                 return layer in rasters if layer in kinds else bool(rasters)
             shapes = package.execute("SELECT upper(geometry_type_name) FROM gpkg_geometry_columns")
-            return all(str(shape).endswith(("POINT", "POLYGON")) for (shape,) in shapes)
+            return all(str(shape).endswith(useless) for (shape,) in shapes)
     except sqlite3.Error:
         return False

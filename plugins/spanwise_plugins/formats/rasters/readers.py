@@ -126,11 +126,7 @@ class NumpyReader(_RasterReader):
         return head.startswith(b"\x93NUMPY")
 
     def read(self, path: Path) -> Raster:
-        try:
-            # Mapped, so that a header which claims more than the file holds allocates nothing.
-            costs = np.lib.format.open_memmap(path, mode="r")
-        except (ValueError, EOFError, TypeError, SyntaxError, OverflowError, tokenize.TokenError) as error:
-            raise InputError(f"not a whole NumPy array of numbers: {error}") from error
+        costs = read_array(path)
         raster = self._raster(Band(costs))
         is_narrow = costs.shape[1] in (2, 3) and len(costs) >= _FEWEST_POINTS
         if is_narrow and 2 * len(np.unique(costs, axis=0)) > len(costs):
@@ -141,6 +137,14 @@ class NumpyReader(_RasterReader):
                 warn=True,
             )
         return raster
+
+
+def read_array(path: Path) -> np.ndarray:
+    try:
+        # Mapped, so that a header which claims more than the file holds allocates nothing.
+        return np.lib.format.open_memmap(path, mode="r")
+    except (ValueError, EOFError, TypeError, SyntaxError, OverflowError, tokenize.TokenError) as error:
+        raise InputError(f"not a whole NumPy array of numbers: {error}") from error
 
 
 RASTER_READERS: list[type[Reader]] = [AsciiGridReader, GeoTiffReader, GdalReader, NumpyReader]
