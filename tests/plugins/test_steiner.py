@@ -112,7 +112,7 @@ def test_stp_and_gzipped_pace_files_bring_their_terminals(write):
     ("text", "message"),
     [
         (STP[:-12], "cut short"),
-        (STP.replace("E 2 4 1\n", ""), "promises 3 lines tagged E but 2"),
+        (STP.replace("E 2 4 1\n", ""), "promises 3 lines tagged E or A but 2"),
         (STP.replace("E 2 4 1", "E 2 5 1"), "line 6: 'E 2 5 1' names a vertex outside 1 to 4"),
         (STP.replace("E 2 3 1", "E 2 3 -1"), "line 5.*negative"),
         (STP.replace("E 2 3 1", "E 2 3"), "line 5.*3 finite numbers"),
