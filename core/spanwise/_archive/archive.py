@@ -16,6 +16,7 @@ import numpy as np
 
 from spanwise._archive.version_1 import RasterOfVersion1
 from spanwise._engine.answers import check_result, read_edges
+from spanwise._exports.finishing import ClassLengths, Straight, check_finished, unfinished
 from spanwise._model.guarantee import Guarantee
 from spanwise._model.levels import Levels
 from spanwise._model.problem import Pairs, Problem
@@ -39,7 +40,7 @@ _MANIFEST = "spanwise.json"
 _RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (EdgeList, Raster, PointCloud, Grid, Terminal, Pairs, Chains, Levels, Guarantee, Evaluation, Note)
-} | {RasterOfVersion1.__name__: RasterOfVersion1}
+} | {kind.__name__: kind for kind in (RasterOfVersion1, Straight, ClassLengths)}
 
 
 def load(path: str | os.PathLike[str]) -> Result:
@@ -98,7 +99,8 @@ class ArchiveFormat:
     def write(self, result: Result, path: Path) -> None:
         problem, arrays = result.problem, list[np.ndarray]()
         fields = {field.alias: getattr(result, field.name) for field in attrs.fields(Result)}
-        fields["chains"] = result.chains  # A later release may collapse the same edges otherwise.
+        fields["chains"] = unfinished(result).chains  # A later release may collapse the same edges otherwise.
+        fields["land_cover"] = result.land_cover and result.land_cover._replace(files=())
         fields["problem"] = {name: getattr(problem, name) for name in ("network", "sites", "pairs", "root", "reading")}
         fields["problem"] |= {} if problem.existing is None else {"existing": problem.existing}
         manifest = {"format": "spanwise-result", "version": ARCHIVE_VERSION, "result": _encode(fields, arrays)}
@@ -171,7 +173,8 @@ def _checked(fields: dict[str, Any], path: Path) -> Result:
     """Kernels trust vertex and edge numbers, so those of a file are checked here."""
     problem = Problem(**fields.pop("problem"), files=(path,))
     result = Result(problem=problem, edges=read_edges(problem.network, fields.pop("edges")), **fields)
-    check_result(result)
+    check_result(unfinished(result))
+    check_finished(result)
     return result
 
 

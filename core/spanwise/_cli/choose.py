@@ -17,6 +17,7 @@ from spanwise._compose.judging import as_result
 from spanwise._compose.request import evaluators_of
 from spanwise._context.context import Context
 from spanwise._engine.checking import assess, measuring
+from spanwise._exports.finishing import unfinished
 from spanwise._exports.writing import ComparisonOutputs
 from spanwise._model.comparison import Comparison
 from spanwise._model.guarantee import Guarantee
@@ -36,7 +37,7 @@ def _table_options() -> list[click.Parameter]:
     )  # fmt: skip
     return [
         output,
-        *(option for option in options.output_options() if option.name not in ("output", "edges", "distances")),
+        *(option for option in options.output_options() if option.name in ("report", "evaluate", "check")),
     ]
 
 
@@ -85,7 +86,10 @@ def _evaluate(network: Any, stretch: float | None, **values: Any) -> None:
             raise InputError("name the network to judge after its input, or give a saved .spanwise result alone")
         is_small = problem.sites is not None and len(problem.terminals) <= MOST_TABLE_TERMINALS
         usual = measuring("foreign networks", context.registry) * is_small
-        return assess(result, context, usual=usual, asked=asked)
+        judged = assess(unfinished(result), context, usual=usual, asked=asked)
+        if result.straight is None and result.land_cover is None:
+            return judged
+        return attrs.evolve(judged, straight=result.straight, land_cover=result.land_cover)
 
     carry_out(values, work, also_read=[network] if network else [])
 

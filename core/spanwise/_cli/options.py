@@ -197,6 +197,13 @@ def output_options(*, curve: bool = False) -> list[click.Parameter]:
         click.Option(["--edges"], help="Write the kept edges one by one, in the same formats.", **files),
         click.Option(["--report"], help="Write the parameters and all figures as JSON.", **files),
         click.Option(["--distances"], help="Write the distance and stretch between each two sites, as .csv.", **files),
+        click.Option(["--corridors"], help="Write each cell's least extra cost for any link, as .tif.", **files),
+        click.Option(["--cost-distance"], help="Write each cell's cost to the nearest site, as .tif.", **files),
+        click.Option(["--nearest-site"], help="Write the number of each cell's nearest site, as .tif.", **files),
+        click.Option(["--straighten"], is_flag=True, help="Straighten routes on a raster wherever that costs no more."),
+        click.Option(
+            ["--land-cover"], type=FILE, metavar="RASTER", help="Give each link its kilometres in each class of this."
+        ),
         *[click.Option(["--curve"], help="Write size against error, as .csv, .png or .svg.", **files)] * curve,
         click.Option(
             ["--evaluate"],

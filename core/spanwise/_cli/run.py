@@ -13,11 +13,15 @@ import click
 from spanwise._cli import options
 from spanwise._cli.console import show_progress
 from spanwise._compose.api import sparsify
+from spanwise._context.context import Context
 from spanwise._engine.posing import reading_for
+from spanwise._exports.cells import CELL_OUTPUTS
+from spanwise._exports.finishing import FINISHES, Finish
 from spanwise._exports.writing import Outputs
 from spanwise._model.result import Result
 from spanwise._plugins.documenting import description_of
 from spanwise._plugins.options import construct, parameters_of
+from spanwise._plugins.registry import default_registry
 from spanwise._support.errors import GuaranteeError, InputError
 from spanwise._support.extras import require
 
@@ -53,25 +57,27 @@ def carry_out(
     values: dict[str, Any], work: Callable[..., Result], also_read: Iterable[Path] = (), methods: Iterable[Any] = ()
 ) -> None:
     """Read the problem, call ``work`` with it and the shared options, and write and print the result."""
+    finish = Finish(**{name: values[name] for name in FINISHES if name in values})
     outputs = Outputs(
         values["output"],
         values["edges"],
         values["report"],
         values.get("curve", ()),
         values.get("distances", ()),
-        inputs=also_read,
+        *(values.get(name, ()) for name in CELL_OUTPUTS),
+        inputs=[*also_read, *finish.files],
     )
     with reading_for(*methods):
         problem = options.load_problem(values)
     outputs.check(problem)
-    deliver(
-        functools.partial(work, problem, **{name: values[name] for name in ("check", "evaluate", "seed")}),
-        outputs,
-        values,
-    )
+    finish.check(problem, default_registry())
+    shared = {name: values[name] for name in ("check", "evaluate", "seed")}
+    deliver(functools.partial(work, problem, **shared), outputs, values, finish)
 
 
-def deliver(work: Callable[..., Result], outputs: Outputs, values: dict[str, Any]) -> None:
+def deliver(
+    work: Callable[..., Result], outputs: Outputs, values: dict[str, Any], finish: Finish | None = None
+) -> None:
     try:
         with running(values) as settings:
             result = work(**settings)
@@ -80,6 +86,7 @@ def deliver(work: Callable[..., Result], outputs: Outputs, values: dict[str, Any
             click.echo(error.result.summary())
             outputs.write(error.result, reports_only=True)
         raise
+    result = (finish or Finish()).apply(result, Context(seed=result.seed, workers=values["workers"]))
     outputs.write(result)
     click.echo(result.summary())
     if outputs.paths:

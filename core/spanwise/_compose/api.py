@@ -10,6 +10,7 @@ from spanwise._compose.request import Request, WithLevels
 from spanwise._context.context import Context, Progress
 from spanwise._engine.answers import check_result, read_edges
 from spanwise._engine.checking import run_evaluator
+from spanwise._exports.finishing import seeing_finish, unfinished
 from spanwise._levels.costs import LevelCost
 from spanwise._model.result import Evaluation, Result
 from spanwise._plugins.choices import resolve
@@ -64,7 +65,8 @@ def sparsify(
     registry : Registry, optional
         Where names are looked up, if not among the installed plugins.
     **parameters
-        The method's own, such as ``stretch``, and any further options of `as_problem`, such as ``snap``.
+        The method's own, such as ``stretch``, any further options of `as_problem`, such as ``snap``, and ``straighten``
+        and ``land_cover`` as for `Result.finished`.
 
     Returns
     -------
@@ -196,4 +198,7 @@ def evaluate(
         check_result(result)
     except ValueError as error:
         raise InputError(f"this result is malformed: {error}") from None
-    return run_evaluator(resolve("evaluator", evaluator, context.registry, parameters), result, context)
+    chosen = resolve("evaluator", evaluator, context.registry, parameters)
+    return run_evaluator(
+        chosen, result if chosen.name in seeing_finish(context.registry) else unfinished(result), context
+    )

@@ -16,6 +16,7 @@ from spanwise._engine.chaining import solve_within
 from spanwise._engine.checking import assess
 from spanwise._engine.posing import posed, reading_for, with_edges
 from spanwise._engine.solve import solve
+from spanwise._exports.finishing import FINISHES, Finish, unfinished
 from spanwise._model.problem import Problem
 from spanwise._model.result import Result
 from spanwise._plugins.arrangement import registry_inside
@@ -35,6 +36,7 @@ class Request:
     evaluators: Sequence[Evaluator]
     context: Context
     earlier: Result | None  # The source, if that is a result to shrink further.
+    finish: Finish
 
     @classmethod
     def of(
@@ -53,7 +55,7 @@ class Request:
         registry: Registry | None = None,
         **options: Any,
     ) -> Request:
-        """Each of the ``options`` goes to every method that takes it, or if none does to `as_problem`."""
+        """Each of the ``options`` goes to every method that takes it, or if none does to `Finish` or `as_problem`."""
         registry = registry or registry_inside([own.method if isinstance(own, WithLevels) else own for own in methods])
         context = Context(
             seed=seed, workers=workers, executor=executor, progress=progress, registry=registry, check=check
@@ -61,17 +63,21 @@ class Request:
         registry = context.registry
         choices = [part for method in methods for part in _choices_in(method, registry)]
         unclaimed = options.keys() - {name for choice in choices for name in choice.takes}
+        finish = Finish(**{name: options.pop(name) for name in FINISHES if name in unclaimed})
+        unclaimed -= set(FINISHES)
         reading = {name: options.pop(name) for name in sorted(unclaimed & problem_options(registry))}
         if (unknown := unclaimed - reading.keys()) and len(choices) > 1:
             raise InputError(f"none of these methods has the parameter '`{min(unknown)}`'")
         built = [_built(method, options, unknown, registry) for method in methods]
-        evaluators, earlier = evaluators_of(evaluate, registry), source if isinstance(source, Result) else None
+        evaluators = evaluators_of(evaluate, registry)
+        earlier = unfinished(source) if isinstance(source, Result) else None
         with reading_for(*built):
             problem = posed(as_problem(source, terminals, registry=registry, **reading), *built)
         for method in built:
             admit(problem, method, context)
         warn_if_existing_is_unused(problem, *built)
-        return cls(problem if earlier else with_edges(problem, *built), built, evaluators, context, earlier)
+        finish.check(problem, registry)
+        return cls(problem if earlier else with_edges(problem, *built), built, evaluators, context, earlier, finish)
 
     def answer(self, method: Sparsifier, usual: Iterable[str] = ()) -> Result:
         """Run one of the methods, and evaluate its result."""
@@ -79,7 +85,9 @@ class Request:
             result = solve(self.problem, method, self.context)
         else:
             result = solve_within(self.earlier, self.problem, method, self.context)
-        return assess(result, self.context, usual=[*usual, *method.traits.evaluators], asked=self.evaluators)
+        usual = [*usual, *method.traits.evaluators]
+        result = assess(unfinished(result), self.context, usual=usual, asked=self.evaluators)
+        return self.finish.apply(result, self.context)
 
 
 @attrs.frozen

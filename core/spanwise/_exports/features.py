@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spanwise._exports.reuse import existing_links
+from spanwise._networks.chains import Chains
+from spanwise._networks.raster import Raster
 
 if TYPE_CHECKING:
     from spanwise._model.result import Result
@@ -29,7 +31,8 @@ def link_columns(result: Result) -> dict[str, list[Any]]:
         columns["source_site"] = [problem.site_name(vertex) for vertex in chains.sources.tolist()]
         columns["target_site"] = [problem.site_name(vertex) for vertex in chains.targets.tolist()]
     loads = result.link_loads
-    reserved = ["load"] * (loads is not None) + ["existing"] * (problem.existing is not None)
+    by_class = _class_columns(result)
+    reserved = ["load"] * (loads is not None) + ["existing"] * (problem.existing is not None) + list(by_class)
     if network.streets is not None:  # A link is one arc, and under these headings would read back as two.
         reserved += ["directed", "reverse_cost"]
     is_by_edge = len(chains.edges) == len(chains.sources)
@@ -42,18 +45,36 @@ def link_columns(result: Result) -> dict[str, list[Any]]:
         columns[name] = (
             values if is_by_edge else [_listed(values[start:stop]) for start, stop in itertools.pairwise(chains.starts)]
         )
-    if "length_m" not in map(str.casefold, columns) and (metres := network.metres(chains.edges)) is not None:
-        columns["length_m"] = np.add.reduceat(metres, chains.starts[:-1]).tolist()
+    if "length_m" not in map(str.casefold, columns) and (metres := result.edge_metres) is not None:
+        columns["length_m"] = _by_link(result, metres)
     if loads is not None:
         columns["load"] = loads.tolist()
     if problem.existing is not None:
         columns["existing"] = existing_links(result).astype(int).tolist()
+    return columns | by_class
+
+
+def _by_link(result: Result, by_edge: np.ndarray) -> list[float]:
+    chains = result.chains
+    return np.add.reduceat(by_edge[result.edges.searchsorted(chains.edges)], chains.starts[:-1]).tolist()
+
+
+def _class_columns(result: Result) -> dict[str, list[Any]]:
+    if (cover := result.land_cover) is None:
+        return {}
+    columns, is_kept, places = {}, np.isin(cover.edges, result.edges), result.edges.searchsorted(cover.edges)
+    for kind, name in enumerate(cover.classes):
+        own = is_kept & (cover.kinds == kind)
+        by_edge = np.bincount(places[own], cover.kilometres[own], len(result.edges)).astype(np.float64)
+        columns[f"km_{name}"] = _by_link(result, by_edge)
     return columns
 
 
 def link_lines(result: Result) -> list[np.ndarray]:
     """See `Result.lines`."""
     network, chains = result.network, result.chains
+    if isinstance(network, Raster):
+        return _lines_across(network, chains, () if result.straight is None else result.straight.skipped)
     if not network.has_shapes:
         points = network.coordinates(np.insert(chains.heads, chains.starts[:-1], chains.sources))
         return [
@@ -69,6 +90,18 @@ def link_lines(result: Result) -> list[np.ndarray]:
         np.concatenate([steps[start], *(step[1:] for step in steps[start + 1 : stop])])
         for start, stop in itertools.pairwise(chains.starts)
     ]
+
+
+def _lines_across(raster: Raster, chains: Chains, skipped: Any) -> list[np.ndarray]:
+    """A link that passes through a region leaves it by another cell than it entered by."""
+    if not len(chains.edges):
+        return []
+    steps, is_backward = np.array(raster.shapes(chains.edges)), raster.ends(chains.edges)[1] != chains.heads
+    steps[is_backward] = steps[is_backward, ::-1]
+    is_new = np.r_[True, (steps[1:, 0] != steps[:-1, 1]).any(axis=1)]
+    is_new[chains.starts[:-1]] = True
+    shown = np.column_stack([is_new, ~np.isin(chains.heads, skipped)])
+    return np.split(steps[shown], shown.sum(axis=1).cumsum()[chains.starts[1:-1] - 1])
 
 
 def _listed(values: list[Any]) -> str | None:

@@ -19,8 +19,7 @@ def existing_links(result: Result) -> np.ndarray:
 
 
 def reuse_figures(result: Result) -> dict[str, float | None]:
-    network, is_old = result.network, result.problem._are_existing(result.edges)
-    weights, metres = network.weights(result.edges), network.metres(result.edges)
+    is_old, weights, metres = result.problem._are_existing(result.edges), result.edge_weights, result.edge_metres
     figures: dict[str, float | None] = {}
     for name, own in (("new", ~is_old), ("reused", is_old)):
         figures[f"{name}_cost"] = float(weights[own].sum())

@@ -11,13 +11,14 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from spanwise._exports.cells import CELL_OUTPUTS, cell_writers, check_cells
 from spanwise._exports.curves import check_curve_path, write_curve
 from spanwise._exports.sidecars import check_sidecars, sidecars_of
 from spanwise._exports.site_distances import check_distances
 from spanwise._exports.table_writing import write_table
 from spanwise._plugins.protocols import Writer
 from spanwise._plugins.registry import Registry, default_registry
-from spanwise._support.errors import InputError, message_of
+from spanwise._support.errors import InputError, message_of, prefixed
 
 if TYPE_CHECKING:
     from spanwise._model.comparison import Comparison
@@ -37,6 +38,9 @@ class Outputs:
         reports: Iterable[Where] = (),
         curves: Iterable[Where] = (),
         distances: Iterable[Where] = (),
+        corridors: Iterable[Where] = (),
+        cost_distances: Iterable[Where] = (),
+        nearest_sites: Iterable[Where] = (),
         *,
         inputs: Iterable[Path] = (),
         registry: Registry | None = None,
@@ -52,8 +56,14 @@ class Outputs:
         for path in self._distances:
             if path.suffix.lower() != ".csv":
                 raise InputError(f"cannot write {path}: the distances between sites are written as .csv")
+        self._cells = [
+            (Path(path), _choose_writer(Path(path), registry, cell_writers(registry)), what)
+            for what, paths in zip(CELL_OUTPUTS, (corridors, cost_distances, nearest_sites), strict=True)
+            for path in paths
+        ]
         self._inputs = list(inputs)
         self.paths = [path for path, _ in self._links + self._edges] + self._reports + self._curves + self._distances
+        self.paths += [path for path, *_ in self._cells]
         check_destinations(self.paths, self._inputs, self._registry)
 
     def check(self, problem: Problem) -> None:
@@ -63,8 +73,13 @@ class Outputs:
         _check_writers(self._links + self._edges, problem)
         if self._distances:
             check_distances(problem)
+        for path, writer, what in self._cells:
+            with prefixed(f"cannot write {path}: "):
+                check_cells(problem, what)
+                writer.check(problem.network)
 
     def write(self, result: Result, *, reports_only: bool = False) -> None:
+        self._inputs += result.land_cover.files if result.land_cover else ()
         self.check(result.problem)
         jobs: dict[Path, Callable[[Path], Any]] = {path: _json_job(result.report()) for path in self._reports}
         if not reports_only:
@@ -72,6 +87,7 @@ class Outputs:
             jobs |= {path: _writer_job(writer, result.by_edge()) for path, writer in self._edges}
             jobs |= {path: _curve_job(result) for path in self._curves}
             jobs |= dict.fromkeys(self._distances, lambda path: write_table(path, result.distances()))
+            jobs |= {path: functools.partial(writer.write_cells, result, what) for path, writer, what in self._cells}
         write_together(jobs, self._inputs, self._registry)
 
 
@@ -206,8 +222,8 @@ def can_write(extension: str) -> bool:
     return any(extension in registry.get("writer", name).extensions for name in registry.names("writer"))
 
 
-def _choose_writer(path: Path, registry: Registry) -> Writer:
-    writers = {name: registry.get("writer", name) for name in registry.names("writer")}
+def _choose_writer(path: Path, registry: Registry, among: list[str] | None = None) -> Any:
+    writers = {name: registry.get("writer", name) for name in (registry.names("writer") if among is None else among)}
     fitting = [name for name, writer in writers.items() if path.name.lower().endswith(writer.extensions)]
     if len(fitting) > 1:
         raise InputError(f"cannot write {path}: its extension is claimed by both {' and '.join(fitting)}")

@@ -11,8 +11,11 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from spanwise._context.context import Context
 from spanwise._exports import reporting
+from spanwise._exports.cells import cell_values
 from spanwise._exports.features import link_columns, link_lines
+from spanwise._exports.finishing import ClassLengths, Finish, Straight, unfinished
 from spanwise._exports.geopandas import to_frame
 from spanwise._exports.graph_tool import edge_property, view_of
 from spanwise._exports.loads import edge_loads, link_loads
@@ -105,6 +108,10 @@ class Result:
         Its levels, if it has them.
     chains : Chains
         The links as arrays; by default, the chains of `edges`.
+    straight : tuple or None
+        If it is straightened, ``edges`` with their ``weights`` and ``metres``, and the ``skipped`` vertices.
+    land_cover : tuple or None
+        If it was given land cover, the ``classes``, and rows of ``edges``, ``kinds`` and ``kilometres``.
     """
 
     problem: Problem
@@ -119,6 +126,8 @@ class Result:
     failed_limits: tuple[str, ...] = ()
     levels: Levels | None = None
     _chains: Chains | None = None
+    straight: Straight | None = None
+    land_cover: ClassLengths | None = None
 
     @property
     def network(self) -> Network:
@@ -127,8 +136,22 @@ class Result:
 
     @property
     def weight(self) -> float:
-        """The total weight of the kept edges."""
-        return float(self.network.weights(self.edges).sum())
+        """The total weight of the kept edges, or of the straight lines that replace them."""
+        return float(self.edge_weights.sum())
+
+    @property
+    def edge_weights(self) -> np.ndarray:
+        """The weight of each kept edge; if the result is straightened, its part in the weight of its line."""
+        if (straight := self.straight) is None:
+            return self.network.weights(self.edges)
+        return straight.weights[straight.edges.searchsorted(self.edges)]
+
+    @property
+    def edge_metres(self) -> np.ndarray | None:
+        """The same for lengths on the ground, where that is known."""
+        if (straight := self.straight) is None:
+            return self.network.metres(self.edges)
+        return None if straight.metres is None else straight.metres[straight.edges.searchsorted(self.edges)]
 
     @property
     def edge_names(self) -> list[Hashable]:
@@ -138,6 +161,10 @@ class Result:
     @functools.cached_property
     def chains(self) -> Chains:
         """The links as arrays of vertex and edge numbers."""
+        if self.straight is not None:
+            chains = unfinished(self).chains
+            weights = self.edge_weights[self.edges.searchsorted(chains.edges)]
+            return chains._replace(lengths=np.add.reduceat(weights, chains.starts[:-1]))
         if self._chains is not None:
             return self._chains
         kinds = self.problem._are_existing(self.edges) + 2 * (0 if self.levels is None else self.levels.of_edges)
@@ -168,7 +195,7 @@ class Result:
         """What each link carries: with pairs, the trips on shortest routes over it; in a tree with a root, the demand
         beyond it. Otherwise None."""
         linked = vars(self).get("_split_from")
-        return link_loads(self) if linked is None else edge_loads(linked)
+        return link_loads(unfinished(self)) if linked is None else edge_loads(linked)
 
     @functools.cached_property
     def links(self) -> tuple[Link, ...]:
@@ -211,7 +238,9 @@ class Result:
         return Result(
             problem=self.problem.at_level(level),
             edges=self.edges[self.levels.of_edges >= level],
-            chains=None if of_links is None else some_chains(self.chains, of_links >= level),
+            chains=None if of_links is None else some_chains(unfinished(self).chains, of_links >= level),
+            straight=self.straight,
+            land_cover=self.land_cover,
             method=self.method,
             parameters=self.parameters,
             seed=self.seed,
@@ -226,12 +255,102 @@ class Result:
         -------
         Result
             The same result with each kept edge as a link of its own, and the loads of all the links that took it.
+            Edges are the input's, so they are not straightened.
         """
+        if self.straight is not None:
+            return unfinished(self).by_edge()
         sources, targets = self.network.ends(self.edges)
         chains = Chains(np.arange(len(sources) + 1), self.edges, targets, sources)
         split = attrs.evolve(self, chains=chains, levels=self.levels and self.levels._replace(of_links=None))
         vars(split)["_split_from"] = self  # Trips cannot change from one logical link to another where they cross.
         return split
+
+    def finished(
+        self, *, straighten: bool = False, land_cover: str | Path | None = None, registry: Registry | None = None
+    ) -> Result:
+        """Make the links into routes that one could build. `sparsify` takes the same options.
+
+        Parameters
+        ----------
+        straighten : bool
+            Whether to replace a raster's staircases by straight lines, wherever those cost no more. Sites and junctions
+            stay. `weight`, `links`, `columns`, `lines` and `distances` are then those of the lines.
+        land_cover : path, optional
+            A raster of classes, on any grid. `columns` gains the kilometres in each class.
+        registry : Registry, optional
+            Where the plugins that do so are looked up.
+
+        Returns
+        -------
+        Result
+            The same edges and links, with the same guarantee.
+
+        Raises
+        ------
+        InputError
+            If the input is no raster to straighten on, or it or the land cover has no place on the globe.
+
+        Examples
+        --------
+        >>> import numpy as np, spanwise
+        >>> result = spanwise.sparsify(np.ones((4, 5)), "steiner", [0, 19]).finished(straighten=True)
+        >>> round(result.weight, 9), len(result.lines()[0])
+        (5.0, 2)
+        """
+        finish, context = Finish(straighten, land_cover), Context(seed=self.seed, registry=registry)
+        finish.check(self.problem, context.registry)
+        return finish.apply(self, context)
+
+    def corridors(self) -> np.ndarray:
+        """For each cell of a raster, the least extra cost of any link routed through it: 0 on the best routes.
+
+        Returns
+        -------
+        ndarray
+            By row and column; NaN on barriers and where no link can reach.
+
+        Raises
+        ------
+        InputError
+            If the input is no raster.
+
+        Examples
+        --------
+        >>> import numpy as np, spanwise
+        >>> spanwise.sparsify(np.ones((1, 5)), "steiner", [0, 2]).corridors().tolist()
+        [[0.0, 0.0, 0.0, 2.0, 4.0]]
+        """
+        return cell_values(self, "corridors")
+
+    def cost_distance(self) -> np.ndarray:
+        """For each cell of a raster, the cost of reaching the nearest site.
+
+        Returns
+        -------
+        ndarray
+            By row and column; NaN on barriers and where no site can reach.
+
+        Raises
+        ------
+        InputError
+            If the input is no raster, or has no sites.
+        """
+        return cell_values(self, "cost_distance")
+
+    def nearest_site(self) -> np.ndarray:
+        """For each cell of a raster, the site that is cheapest to reach.
+
+        Returns
+        -------
+        ndarray
+            By row and column, the site's place in `Problem.sites`, from 1; 0 where `cost_distance` is NaN.
+
+        Raises
+        ------
+        InputError
+            If the input is no raster, or has no sites.
+        """
+        return cell_values(self, "nearest_site")
 
     def columns(self) -> dict[str, list[Any]]:
         """The links as a table.
@@ -243,7 +362,8 @@ class Result:
         -------
         dict of list
             ``source``, ``target``, ``weight``, any ``level`` and sites, the input's attributes,
-            ``length_m`` where the ground is known, and ``load`` where there are `link_loads`.
+            ``length_m`` where the ground is known, ``load`` where there are `link_loads`, and last a column such as
+            ``km_42`` for each class of any land cover.
         """
         return link_columns(self)
 
@@ -305,6 +425,9 @@ class Result:
         report: str | Path | None = None,
         curve: str | Path | None = None,
         distances: str | Path | None = None,
+        corridors: str | Path | None = None,
+        cost_distance: str | Path | None = None,
+        nearest_site: str | Path | None = None,
         registry: Registry | None = None,
     ) -> None:
         """Write files, each in the format of its extension. All are written whole, or none.
@@ -321,6 +444,8 @@ class Result:
             Where to write a method's curve of size against error.
         distances : path, optional
             Where to write `distances`, as CSV.
+        corridors, cost_distance, nearest_site : path, optional
+            Where to write each of those, as a GeoTIFF on the input's grid.
         registry : Registry, optional
             Where writers are looked up.
 
@@ -329,9 +454,8 @@ class Result:
         InputError
             If a file cannot be written, or is an input.
         """
-        Outputs(
-            paths, *([path] if path else [] for path in (edges, report, curve, distances)), registry=registry
-        ).write(self)
+        others = (edges, report, curve, distances, corridors, cost_distance, nearest_site)
+        Outputs(paths, *([path] if path else [] for path in others), registry=registry).write(self)
 
     def to_graph_tool(self) -> Any:
         """The kept edges, their ends and the terminals in graph-tool.
