@@ -96,12 +96,12 @@ def _lines_across(raster: Raster, chains: Chains, skipped: Any) -> list[np.ndarr
     """A link that passes through a region leaves it by another cell than it entered by."""
     if not len(chains.edges):
         return []
-    steps, is_backward = np.array(raster.shapes(chains.edges)), raster.ends(chains.edges)[1] != chains.heads
+    steps, is_backward = np.column_stack(raster._cells_at(chains.edges)), raster.ends(chains.edges)[1] != chains.heads
     steps[is_backward] = steps[is_backward, ::-1]
-    is_new = np.r_[True, (steps[1:, 0] != steps[:-1, 1]).any(axis=1)]
+    is_new = np.r_[True, steps[1:, 0] != steps[:-1, 1]]
     is_new[chains.starts[:-1]] = True
     shown = np.column_stack([is_new, ~np.isin(chains.heads, skipped)])
-    return np.split(steps[shown], shown.sum(axis=1).cumsum()[chains.starts[1:-1] - 1])
+    return np.split(raster.coordinates(steps[shown]), shown.sum(axis=1).cumsum()[chains.starts[1:-1] - 1])
 
 
 def _listed(values: list[Any]) -> str | None:

@@ -1,6 +1,6 @@
 """The hot loops of `fields`."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,13 +62,19 @@ def lower(extra: np.ndarray, one: Flood, other: Flood, shortest: float) -> None:
         extra[vertex] = min(extra[vertex], detour if detour > _ROUNDING * shortest else 0.0)
 
 
+@kernel(allocates=False, inline=True)
+def _back(graph: Graph, via: np.ndarray, vertex: Any) -> Any:
+    edge: Any = np.int64(via[vertex])
+    return np.int64(other_end(graph, edge, vertex))
+
+
 @kernel(allocates=False)
 def spread_numbers(graph: Graph, via: np.ndarray, reached: np.ndarray, numbers: np.ndarray) -> None:
     """Give each vertex of a search the number of its source. Only sources have one at first."""
     for start in reached:
         known = vertex = np.int64(start)
         while not numbers[known]:
-            known = np.int64(other_end(graph, np.int64(via[known]), known))
+            known = _back(graph, via, known)
         while vertex != known:
             numbers[vertex] = numbers[known]
-            vertex = np.int64(other_end(graph, np.int64(via[vertex]), vertex))
+            vertex = _back(graph, via, vertex)

@@ -89,4 +89,5 @@ def _with_gaps(values: np.ndarray) -> np.ndarray:
 
 def _by_cell(network: Network, by_vertex: np.ndarray) -> np.ndarray:
     assert isinstance(network, Raster)
-    return by_vertex.reshape(network.grid.height, network.grid.width)
+    by_cell = by_vertex[network.hubs(np.arange(network.vertex_count))] if network.has_shapes else by_vertex
+    return by_cell.reshape(network.grid.height, network.grid.width)

@@ -80,8 +80,8 @@ def _by_class(split: Result, metres: np.ndarray, classes: ClassMap) -> list[np.n
     parts = []
     for first in range(0, len(links), _PIECES_AT_ONCE):
         batch = slice(first, first + _PIECES_AT_ONCE)
-        ends = (reproject(points[batch], crs, classes.crs) for points in (starts, stops))
-        pieces, places, portions = _cut_by_cells(*ends, classes)
+        begins, ends = (reproject(points[batch], crs, classes.crs) for points in (starts, stops))
+        pieces, places, portions = _cut_by_cells(begins, ends, classes)
         owners, codes = links[batch][pieces], classes.at(places)
         changes = (np.diff(owners) != 0) | (np.diff(np.nan_to_num(codes, nan=0.5)) != 0)
         runs = np.flatnonzero(np.r_[True, changes])

@@ -36,9 +36,9 @@ def assert_fields(result, table, ends, sites):
     np.testing.assert_allclose(result.corridors().ravel(), by_definition(table, ends), rtol=1e-9, atol=1e-6)
     least, numbers = table[sites].min(axis=0), result.nearest_site().ravel()
     reached = np.flatnonzero(np.isfinite(least))
-    np.testing.assert_allclose(result.cost_distance().ravel(), np.where(np.isinf(least), np.nan, least))
+    np.testing.assert_allclose(result.cost_distance().ravel(), np.where(np.isinf(least), np.nan, least), atol=1e-12)
     assert np.array_equal(np.flatnonzero(numbers), reached)
-    np.testing.assert_allclose(table[np.array(sites)[numbers[reached] - 1], reached], least[reached])
+    np.testing.assert_allclose(table[np.array(sites)[numbers[reached] - 1], reached], least[reached], atol=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -47,6 +47,24 @@ def test_each_cell_has_the_value_of_the_definition(seed):
     result = spanwise.sparsify(raster, ("gss", "steiner")[seed % 2], sites, straighten=seed > 7)
     ends = [(link.source, link.target) for link in result.links]
     assert_fields(result, all_distances(raster), ends, [site.vertex for site in result.problem.sites])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_travel_inside_regions_is_free(seed):
+    raster, _ = landscape(seed, neighbours=(8, 16)[seed % 2])
+    regions = np.zeros((24, 31), int)
+    regions[6:10, 5:12], regions[15:22, 20:23], regions[18, 2:14], regions[1:3, 25:], regions[11:13, 16] = 1, 2, 3, 4, 4
+    regions[np.isnan(raster.surface())] = 0
+    members = [np.flatnonzero(regions == number) for number in range(1, 5)]
+    contracted = spanwise.Raster(**raster.arguments(), regions=regions)
+    result = spanwise.sparsify(contracted, "gss", [int(own[0]) for own in members])
+    free = [np.concatenate(ends) for ends in zip(*((own[:-1], own[1:]) for own in members), strict=True)]
+    sources, targets = raster.ends(edges := raster.edges())
+    paid = (regions.flat[sources] == 0) | (regions.flat[sources] != regions.flat[targets])
+    ends = (np.r_[sources[paid], free[0]], np.r_[targets[paid], free[1]])
+    graph = coo_matrix((np.r_[raster.weights(edges[paid]), np.full(len(free[0]), 1e-300)], ends), (regions.size,) * 2)
+    links = [(link.source, link.target) for link in result.links]
+    assert_fields(result, dijkstra(graph, directed=False), links, [own[0] for own in members])
 
 
 def test_best_routes_are_exactly_zero_and_a_wide_search_gets_room():

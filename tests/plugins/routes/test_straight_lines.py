@@ -89,6 +89,19 @@ def test_lines_are_measured_on_the_ground_and_over_the_seam(transform, crs, shap
     assert "km_none" not in columns
 
 
+def test_lines_run_from_the_edge_of_a_region_to_the_next():
+    regions = np.zeros((30, 60), int)
+    regions[:5, :6], regions[10:14, 25:33], regions[24:, 52:] = 1, 2, 3
+    raster = spanwise.Raster(np.ones(regions.shape), regions=regions, **UTM)
+    result = spanwise.sparsify_levels(raster, "steiner", {(0, 0): 2, (10, 25): 1, (29, 59): 2}, straighten=True)
+    corners = raster.coordinates(np.ravel_multi_index(([4, 10, 13, 24], [5, 25, 32, 52]), regions.shape))
+    assert sorted(sorted(line.tolist()) for line in result.lines()) == corners.reshape(2, 2, 2).tolist()
+    lengths = np.hypot(*(corners[1::2] - corners[::2]).T)
+    assert all(sorted(result.columns()[name]) == pytest.approx(lengths) for name in ("weight", "length_m"))
+    (through,) = result.level(2).lines()
+    assert sorted(through.tolist()) == corners.tolist() and result.level(2).weight == pytest.approx(lengths.sum())
+
+
 def test_existing_lines_stay_as_they_are():
     raster = spanwise.Raster(np.ones((20, 40)))
     (old,) = spanwise.sparsify(raster, "steiner", [(0, 0), (7, 19)]).chains.routes()
