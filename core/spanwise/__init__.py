@@ -16,6 +16,7 @@ from spanwise._compose.by_level import ByLevel
 from spanwise._compose.comparison import compare, sweep
 from spanwise._compose.judging import as_result
 from spanwise._compose.pipeline import Pipeline
+from spanwise._compose.preparing import Prepared, about_file, prepare
 from spanwise._context.context import Context
 from spanwise._engine.solve import solve
 from spanwise._exports.curves import save_figure
@@ -39,6 +40,7 @@ from spanwise._plugins.protocols import (
     Evaluator,
     MergeOperator,
     Plan,
+    Preparer,
     Reader,
     Selection,
     SiteReader,
@@ -88,6 +90,8 @@ __all__ = [
     "Plan",
     "PluginError",
     "PointCloud",
+    "Prepared",
+    "Preparer",
     "Prices",
     "Problem",
     "Raster",
@@ -105,6 +109,7 @@ __all__ = [
     "Tiers",
     "Traits",
     "Writer",
+    "about_file",
     "as_problem",
     "as_result",
     "collapse",
@@ -118,6 +123,7 @@ __all__ = [
     "methods",
     "note",
     "option",
+    "prepare",
     "prune",
     "read",
     "reproject",

@@ -13,7 +13,16 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
-    from spanwise._plugins.protocols import Evaluator, MergeOperator, Reader, SiteReader, Sparsifier, Strategy, Writer
+    from spanwise._plugins.protocols import (
+        Evaluator,
+        MergeOperator,
+        Preparer,
+        Reader,
+        SiteReader,
+        Sparsifier,
+        Strategy,
+        Writer,
+    )
 
 hookspec = pluggy.HookspecMarker("spanwise")
 hookimpl = pluggy.HookimplMarker("spanwise")
@@ -99,5 +108,17 @@ def spanwise_writers() -> Iterable[type[Writer]]:
     -------
     iterable of type
         Classes that follow `spanwise.Writer`.
+    """
+    return ()
+
+
+@hookspec
+def spanwise_preparers() -> Iterable[type[Preparer]]:
+    """Ways to make an input from raw layers. Each is a command, a pipeline section and a name for `spanwise.prepare`.
+
+    Returns
+    -------
+    iterable of type
+        Classes that follow `spanwise.Preparer`.
     """
     return ()

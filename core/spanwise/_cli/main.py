@@ -16,7 +16,9 @@ from spanwise._cli.inspection import inspect_command
 from spanwise._cli.levels import levels
 from spanwise._cli.pipeline import pipeline
 from spanwise._cli.plugins import plugins
+from spanwise._cli.preparing import preparer_command
 from spanwise._cli.run import run
+from spanwise._plugins.registry import default_registry
 from spanwise._support.errors import GuaranteeError, SpanwiseError, message_of
 from spanwise._support.spelling import as_flags, as_settings
 
@@ -30,10 +32,25 @@ class _Main(click.Group):
     _BUILDERS: ClassVar = {"compare": compare_command, "evaluate": evaluate_command, "inspect": inspect_command}
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return ["inspect", "run", "levels", "pipeline", "compare", "sweep", "evaluate", "plugins", "demo"]
+        return [
+            *default_registry().names("preparer"),
+            "inspect",
+            "run",
+            "levels",
+            "pipeline",
+            "compare",
+            "sweep",
+            "evaluate",
+            "plugins",
+            "demo",
+        ]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return self._BUILDERS[cmd_name]() if cmd_name in self._BUILDERS else super().get_command(ctx, cmd_name)
+        if cmd_name in self._BUILDERS:
+            return self._BUILDERS[cmd_name]()
+        if cmd_name not in self.commands and cmd_name in default_registry().names("preparer"):
+            return preparer_command(default_registry().get("preparer", cmd_name))
+        return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         def spelt(message: str) -> str:

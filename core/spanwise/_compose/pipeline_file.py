@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,11 @@ import attrs
 
 from spanwise._compose.by_level import ByLevel
 from spanwise._compose.pipeline import Pipeline
+from spanwise._compose.preparing import Prepared, Recipe
 from spanwise._context.context import Context
 from spanwise._engine.admission import admit
 from spanwise._engine.posing import reading_for
-from spanwise._exports.writing import Outputs
+from spanwise._exports.writing import Outputs, check_destinations
 from spanwise._model.problem import Problem
 from spanwise._plugins.options import parameters_of
 from spanwise._plugins.protocols import Evaluator
@@ -33,10 +35,12 @@ class PipelineFile:
 
     path: Path
     pipeline: Pipeline
-    problem: Problem
+    problem: Problem | None  # None while a recipe has yet to make its input.
     evaluators: list[Evaluator]
     outputs: Outputs
     seed: int
+    recipe: Recipe | None
+    _pose: Callable[[Path], Problem]
 
     @classmethod
     def read(cls, path: Path, registry: Registry | None = None) -> PipelineFile:
@@ -50,7 +54,8 @@ class PipelineFile:
                 raise InputError(
                     f"it must start with version = {PIPELINE_VERSION}, the only one that this release reads"
                 )
-            _allow_only(document, ("version", "seed", "input", "stage", "evaluate", "output"))
+            preparers = registry.names("preparer")
+            _allow_only(document, ("version", "seed", "input", "stage", "evaluate", "output", *preparers))
             seed = Context(seed=document.get("seed", 0)).seed
             stages, evaluators = [], []
             for number, table in enumerate(_tables(document, "stage"), 1):
@@ -66,13 +71,66 @@ class PipelineFile:
                 outputs = Outputs(
                     *(_paths(table.get(kind, []), path) for kind in kinds), inputs=[path], registry=registry
                 )
-            with prefixed("[input]: "), reading_for(*stages):
-                problem = _problem(_table(document, "input"), path, registry)
-            for number, stage in enumerate(stages, 1):
-                with prefixed(f"stage {number}: "):
-                    admit(problem, stage, Context(registry=registry))
-            outputs.check(problem)
-        return cls(path, pipeline, problem, evaluators, outputs, seed)
+            recipe = _recipe(document, path, registry)
+            with prefixed("[input]: "):
+                settings = _table(document, "input")
+                _allow_only(settings, {"path", "terminals", *problem_options(registry)})
+                source = _source(settings, path, recipe)
+
+            def pose(source: Path) -> Problem:
+                with prefixed("[input]: "), reading_for(*stages):
+                    problem = _problem(source, dict(settings), path, registry)
+                for number, stage in enumerate(stages, 1):
+                    with prefixed(f"stage {number}: "):
+                        admit(problem, stage, Context(registry=registry))
+                if recipe is not None:
+                    others = [file for file in problem.files if file != source]
+                    problem = attrs.evolve(problem, files=(*problem.files, *recipe.inputs))
+                    check_destinations(recipe.outputs + outputs.paths, [path, *others, *recipe.inputs], registry)
+                outputs.check(problem)
+                return problem
+
+            problem = pose(source) if isinstance(source, Path) else None
+            if isinstance(source, Recipe):
+                with source.scratch() as stand_in:
+                    with prefixed(f"[{source.preparer.name}]: "):
+                        source.draft(stand_in)
+                    pose(stand_in)
+        return cls(path, pipeline, problem, evaluators, outputs, seed, recipe, pose)
+
+    @contextmanager
+    def prepared(self, context: Context) -> Iterator[tuple[Problem, Prepared | None]]:
+        """The problem to solve, after making its input if the file says how. One that is not kept lasts this long."""
+        if self.recipe is None:
+            assert self.problem is not None
+            yield self.problem, None
+            return
+        with self.recipe.scratch() as scratch:
+            with prefixed(f"{self.path}: [{self.recipe.preparer.name}]: "):
+                made = self.recipe.make(self.recipe.product or scratch, context)
+            with prefixed(f"{self.path}: "):
+                problem = self._pose(made.paths[0])
+            yield attrs.evolve(problem, reading=(*problem.reading, *made.notes)), made
+
+
+def _recipe(document: dict[str, Any], path: Path, registry: Registry) -> Recipe | None:
+    names = [name for name in registry.names("preparer") if name in document]
+    if len(names) > 1:
+        raise InputError(f"only one section may make the input, not both {' and '.join(names)}")
+    for name in names:
+        table = _table(document, name)
+        with prefixed(f"[{name}]: "):
+            outputs, column = _paths(table.pop("output", []), path), table.pop("column", None)
+            return Recipe.of(registry.get("preparer", name), table, path.parent, outputs, column)
+    return None
+
+
+def _source(table: dict[str, Any], path: Path, recipe: Recipe | None) -> Path | Recipe:
+    if recipe is None:
+        return path.parent / _take_text(table, "path")
+    if "path" in table and path.parent / _take_text(table, "path") != recipe.product:
+        raise InputError(f"the input is what [{recipe.preparer.name}] makes: remove path, or remove that section")
+    return recipe
 
 
 def _stage(table: dict[str, Any], registry: Registry) -> Any:
@@ -93,9 +151,7 @@ def _stage(table: dict[str, Any], registry: Registry) -> Any:
     return ByLevel(methods, **settings, registry=registry)
 
 
-def _problem(table: dict[str, Any], path: Path, registry: Registry) -> Problem:
-    _allow_only(table, {"path", "terminals", *problem_options(registry)})
-    source = path.parent / _take_text(table, "path")
+def _problem(source: Path, table: dict[str, Any], path: Path, registry: Registry) -> Problem:
     terminals = _paths(table.pop("terminals", []), path) or None
     readers = (parameters_of(registry.get("reader", name)) for name in registry.names("reader"))
     files = {"pairs", "existing", *(name for parameters in readers for name in parameters if parameters[name].is_path)}

@@ -324,3 +324,48 @@ class Writer(Protocol):
         path : Path
             A file in an empty scratch folder. Core moves all files of that folder into place.
         """
+
+
+class Preparer(Protocol):
+    """Makes an input from raw layers. It is a command, a section of a pipeline file and a name for `prepare`.
+
+    With ``pictures``, a tuple of extensions, it has ``draw(made, path)``, which draws the file that it made.
+
+    Attributes
+    ----------
+    name : str
+        That of its command and section.
+    extensions : tuple of str
+        The endings of the file that it makes, which some reader takes.
+    layers : tuple of type
+        A frozen attrs class for each option that may be repeated, with that option's ``name``. Its required fields are
+        the option's words, and the others are settings. Those with ``is_path`` are inputs, and never written over.
+    """
+
+    name: ClassVar[str]
+    extensions: ClassVar[tuple[str, ...]]
+    layers: ClassVar[tuple[type, ...]]
+
+    def prepare(self, layers: Sequence[Any], path: Path, context: Context) -> None:
+        """Make the file, and say with `note` what was read and assumed.
+
+        Parameters
+        ----------
+        layers : sequence
+            Instances of its classes of layers, option by option in the order that the user gave.
+        path : Path
+            A file in an empty scratch folder. Core moves all files of that folder into place.
+        context : Context
+            For progress.
+        """
+
+    def draft(self, layers: Sequence[Any], path: Path) -> None:
+        """Check the layers, and quickly write a stand-in for the file, on which the rest of a pipeline is validated.
+
+        Parameters
+        ----------
+        layers : sequence
+            As for `prepare`.
+        path : Path
+            A scratch file. What would run on the real one must not be refused on this.
+        """

@@ -16,7 +16,7 @@ from spanwise._support.errors import PluginError, UnknownPluginError, suggest
 
 logger = logging.getLogger("spanwise")
 
-Kind = Literal["sparsifier", "merge_operator", "strategy", "evaluator", "reader", "site_reader", "writer"]
+Kind = Literal["sparsifier", "merge_operator", "strategy", "evaluator", "reader", "site_reader", "writer", "preparer"]
 _MEMBERS: dict[Kind, tuple[str, ...]] = {
     "sparsifier": ("sparsify", "traits", "guarantee"),
     "merge_operator": ("merge",),
@@ -25,6 +25,7 @@ _MEMBERS: dict[Kind, tuple[str, ...]] = {
     "reader": ("read", "recognises", "extensions"),
     "site_reader": ("read_sites", "recognises", "extensions"),
     "writer": ("write", "check", "extensions"),
+    "preparer": ("prepare", "layers", "draft", "extensions"),
 }
 KINDS = tuple(_MEMBERS)
 PLURALS = {kind: "strategies" if kind == "strategy" else f"{kind}s" for kind in KINDS}
@@ -33,6 +34,12 @@ _RESERVED = {
     "check", "coordinates", "curve", "directed", "edges", "evaluate", "executor", "format", "help", "level_cost",
     "merge", "method", "output", "pairs", "progress", "registry", "report", "root", "rounding", "scheduler", "seed",
     "sites_crs", "sites_layer", "snap", "source", "strategy", "terminals", "vary", "weight", "workers",
+}  # fmt: skip
+
+# The commands and the keys of a pipeline file, which would hide a preparer of that name.
+_RESERVED_FOR_PREPARERS = {
+    "compare", "demo", "evaluate", "input", "inspect", "levels", "output", "pipeline", "plugins", "run", "seed",
+    "stage", "sweep", "version",
 }  # fmt: skip
 
 
@@ -90,8 +97,8 @@ class Registry:
         Parameters
         ----------
         kind : str
-            ``"sparsifier"``, ``"merge_operator"``, ``"strategy"``, ``"evaluator"``, ``"reader"``, ``"site_reader"`` or
-            ``"writer"``.
+            ``"sparsifier"``, ``"merge_operator"``, ``"strategy"``, ``"evaluator"``, ``"reader"``, ``"site_reader"``,
+            ``"writer"`` or ``"preparer"``.
 
         Returns
         -------
@@ -190,6 +197,7 @@ class Registry:
         """The validated classes that a plugin brings."""
         try:
             kinds = [kind for kind in KINDS if isinstance(plugin, type) and hasattr(plugin, _MEMBERS[kind][0])]
+            kinds = kinds[:-1] if kinds[1:] and kinds[-1] == "preparer" else kinds  # Others may have such a helper.
             offered = [(kind, plugin) for kind in kinds] or self._call_hooks(plugin)
             for kind, offer in offered:
                 validate_plugin(kind, offer)
@@ -238,6 +246,11 @@ def validate_plugin(kind: Kind, offer: Any, instance: Any = None) -> None:
             raise PluginError(f"{offer.__name__}.traits must be a class constant made by spanwise.Traits()")
         if taken := sorted(_RESERVED & parameters.keys()):
             raise PluginError(f"{offer.__name__} has a parameter {taken[0]!r}, a name that Spanwise uses itself")
+    if kind == "preparer":
+        names = {*parameters, *(layer.name for layer in plugin.layers)}
+        taken = sorted({plugin.name} & _RESERVED_FOR_PREPARERS | names & {"column", "output", "progress", "registry"})
+        if taken:
+            raise PluginError(f"{offer.__name__} takes the name {taken[0]!r}, which Spanwise uses itself")
 
 
 def evaluator_traits(registry: Registry) -> dict[str, EvaluatorTraits]:
