@@ -65,7 +65,8 @@ def on_hubs(problem: Problem, raster: Raster) -> Problem:
     sites = problem.sites and tuple(site._replace(vertex=int(raster.hubs(site.vertex))) for site in problem.sites)
     root = None if problem.root is None else int(raster.hubs(problem.root))
     prices = problem.prices and Prices(*(part[raster.has_edges(problem.prices.edges)] for part in problem.prices))
-    moved = attrs.evolve(problem, network=raster, sites=sites, root=root, pairs=None, prices=prices)
+    existing = None if problem.existing is None else problem.existing[raster.has_edges(problem.existing)]
+    moved = attrs.evolve(problem, network=raster, sites=sites, root=root, pairs=None, prices=prices, existing=existing)
     if (pairs := problem.pairs) is None:
         return moved
     order = np.argsort(moved.terminals)

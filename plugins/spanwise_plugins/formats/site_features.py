@@ -28,6 +28,13 @@ def site_columns(result: Result) -> tuple[dict[str, list[Any]], np.ndarray]:
     return _with_the_rest(columns, result, sites), result.network.coordinates(vertices)
 
 
+def region_columns(result: Result, hubs: list[int]) -> dict[str, list[Any]]:
+    """A row for each of some regions. Sites that overlap are one."""
+    problem = result.problem
+    highest = {site.vertex: site.level for site in sorted(problem.sites or (), key=lambda site: site.level)}
+    return {"name": list(map(problem.site_name, hubs)), "vertex": hubs, "level": list(map(highest.get, hubs))}
+
+
 def asks_for_drops(path: Path) -> bool:
     """A format of one layer holds the links, unless the file is named like ``plan.drops.geojson``."""
     return path.stem.casefold().endswith(".drops")

@@ -12,8 +12,15 @@ import numpy as np
 
 from spanwise import Network, Result, require
 from spanwise_plugins.formats.geometry import need_coordinates
+from spanwise_plugins.formats.rasters.outlines import region_outlines
 from spanwise_plugins.formats.seams import frame_of
-from spanwise_plugins.formats.site_features import asks_for_drops, drop_columns, drop_lines, site_columns
+from spanwise_plugins.formats.site_features import (
+    asks_for_drops,
+    drop_columns,
+    drop_lines,
+    region_columns,
+    site_columns,
+)
 
 _CHANGE_COUNTERS = (24, 92)  # Where SQLite's header has the count, and a copy that must match it.
 _OF_A_SHAPEFILE = (
@@ -24,7 +31,7 @@ _OF_A_SHAPEFILE = (
 
 @attrs.frozen
 class GeoPackageWriter:
-    """The layers ``links``, ``sites`` and ``drops``, in the input's coordinate system."""
+    """The layers ``links``, ``sites``, ``drops`` and ``regions``, in the input's coordinate system."""
 
     name: ClassVar[str] = "geopackage"
     extensions: ClassVar[tuple[str, ...]] = (".gpkg",)
@@ -46,6 +53,11 @@ class GeoPackageWriter:
             _write_layer(path, "sites", columns, shapely.points(places), "Point", result.network)
         if len(drops := drop_lines(result.problem)):
             _write_lines(path, "drops", drop_columns(result), list(drops), result.network)
+        if outlines := region_outlines(result.problem):
+            shapes = np.array(list(outlines.values()), object)
+            _write_layer(
+                path, "regions", region_columns(result, list(outlines)), shapes, "MultiPolygon", result.network
+            )
         _forget_the_time(path)
 
 

@@ -15,6 +15,7 @@ from spanwise import PointCloud, Problem, Result
 from spanwise.tables import for_people
 from spanwise_plugins.formats.geometry import is_read_downward, outline, y_scale
 from spanwise_plugins.formats.map_style import LoadScale, are_named, site_points
+from spanwise_plugins.formats.rasters.outlines import region_rings
 from spanwise_plugins.formats.seams import frame_of
 from spanwise_plugins.formats.site_features import drop_lines, sites_with_drops
 
@@ -46,7 +47,8 @@ class Canvas:
         margin = _SIZE / 25
         box = " ".join(f"{value:.0f}" for value in (-margin, -margin, *(self._extent + 2 * margin)))
         problem = result.problem
-        content = self._drops(problem) + self._crowd(problem) + self._links(result) + self._named_sites(problem)
+        content = self._regions(problem) + self._drops(problem)
+        content += self._crowd(problem) + self._links(result) + self._named_sites(problem)
         return f'<svg class="map" viewBox="{box}"><use href="#background"/>{content}</svg>{_key(result)}'
 
     def _background(self) -> str:
@@ -101,6 +103,13 @@ class Canvas:
                 f"{''.join(drawn)}</g>"
             )
         return "".join(groups)
+
+    def _regions(self, problem: Problem) -> str:
+        drawn = [
+            _link("".join(f"{self._path(ring)}z" for ring in rings), problem.site_name(hub) or "region")
+            for hub, rings in region_rings(problem).items()
+        ]
+        return f'<g class="regions">{"".join(drawn)}</g>' * bool(drawn)
 
     def _drops(self, problem: Problem) -> str:
         sites, paths = sites_with_drops(problem), self._paths(list(drop_lines(problem)))

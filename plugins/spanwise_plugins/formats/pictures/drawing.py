@@ -14,7 +14,7 @@ from spanwise_plugins.formats.geometry import is_read_downward, outline, strokes
 from spanwise_plugins.formats.map_style import LoadScale
 from spanwise_plugins.formats.pictures.drawing_3d import draw_in_space
 from spanwise_plugins.formats.pictures.drawing_input import draw_input
-from spanwise_plugins.formats.pictures.drawing_sites import SITE_COLOUR, draw_drops, draw_sites
+from spanwise_plugins.formats.pictures.drawing_sites import SITE_COLOUR, draw_drops, draw_regions, draw_sites
 from spanwise_plugins.formats.pictures.key import draw_key, load_key
 from spanwise_plugins.formats.pictures.lines import line_collection
 from spanwise_plugins.formats.pictures.shading import shade
@@ -51,6 +51,7 @@ def draw_map(figure: Any, result: Result, label: str | None = None) -> None:
     if not is_flat:
         draw_in_space(axes, result)
         return
+    draw_regions(axes, result.problem)
     if not is_input:
         draw_key(axes, _draw_routes(axes, result, frame) + draw_drops(axes, result.problem, frame))
     axes.update_datalim(outline(network))

@@ -43,6 +43,8 @@ def draw_input(axes: Any, problem: Problem, frame: Frame) -> None:
 def _ranked_pieces(network: Network) -> tuple[np.ndarray, np.ndarray]:
     """The rank by size of each vertex's piece, which is -1 for a barrier; and the sizes, largest first."""
     labels = network.components()
+    if isinstance(network, Raster) and network.has_shapes:  # The cells of a region lie in its piece.
+        labels = labels[network.hubs(np.arange(network.vertex_count))]
     labels = labels if isinstance(network, Raster) else np.unique(labels, return_inverse=True)[1]
     sizes = np.bincount(labels[labels >= 0])
     order = np.argsort(-sizes, kind="stable")

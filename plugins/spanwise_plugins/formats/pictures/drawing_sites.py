@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 from matplotlib import patheffects
+from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
+from matplotlib.path import Path
 
 from spanwise import Problem, Result
 from spanwise_plugins.formats.geometry import strokes
 from spanwise_plugins.formats.map_style import are_named, site_points
 from spanwise_plugins.formats.pictures.lines import line_collection
+from spanwise_plugins.formats.rasters.outlines import region_rings
 from spanwise_plugins.formats.seams import Frame
 from spanwise_plugins.formats.site_features import drop_lines
 
@@ -32,6 +35,13 @@ def draw_drops(axes: Any, problem: Problem, frame: Frame) -> list[Any]:
     if are_named(problem):  # The marker is then on the network.
         axes.scatter(*frame.place(drops[:, 0]).T, s=6, c=_DROP_COLOUR, linewidths=0, zorder=4)
     return [Line2D([], [], color=_DROP_COLOUR, linewidth=1, label="drop")]
+
+
+def draw_regions(axes: Any, problem: Problem) -> None:
+    if rings := [ring for own in region_rings(problem).values() for ring in own]:
+        outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        style = {"facecolors": [(SITE_COLOUR, 0.3)], "edgecolors": SITE_COLOUR, "linewidths": 0.7}
+        axes.add_collection(PathCollection([outline], zorder=1.4, rasterized=len(rings) > _CROWD, **style))
 
 
 def draw_sites(axes: Any, result: Result, frame: Frame) -> None:
