@@ -23,8 +23,7 @@ class RawLayer:
 
     def advice(self, message: str) -> str:
         """A layer's setting is written after its file's name, by every kind of caller."""
-        name = Path(self.path).name
-        return _SETTING.sub(lambda setting: f"{name},{setting[1]}={setting[3] or '...'}", message)
+        return _SETTING.sub(lambda setting: f"{self.path},{setting[1]}={setting[3] or '...'}", message)
 
     @contextmanager
     def reading(self) -> Iterator[None]:

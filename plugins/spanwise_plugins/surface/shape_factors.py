@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -90,6 +91,11 @@ def _read(layer: ShapeLayer) -> Layer:
             names = [name for name, kind in pyogrio.list_layers(path.resolve()) if kind]
         if len(names) > 1:
             raise InputError(f"it has the layers {', '.join(names)}: choose one, as with `layer={names[0]}`")
+    # Asked for points too, the readers of these formats would take lines for the tracks that lead to them.
+    mixes_kinds = path.suffix.lower() in (".kml", ".kmz", ".gpx")
+    if layer.buffer and mixes_kinds:
+        with suppress(InputError):
+            return read_layer(path, ("Polygon", "LineString"), layer.layer, "layer")
     try:
         return read_layer(path, ("Polygon", "LineString", *["Point"] * bool(layer.buffer)), layer.layer, "layer")
     except InputError as error:
@@ -106,8 +112,9 @@ def _crs_of(layer: ShapeLayer, found: Layer, frame: Frame, default: str | None) 
     elif crs and frame.crs is None:
         raise InputError("the first raster names no CRS, but this does: name the missing one with `crs=`")
     elif is_geographic(crs) and not fits_degrees:
-        name = Path(layer.path).name
-        raise InputError(f"its CRS is in degrees, and its coordinates are not: name the right one, {name},crs=...")
+        raise InputError(
+            f"its CRS is in degrees, and its coordinates are not: name the right one, {layer.path},crs=..."
+        )
     return crs or frame.crs
 
 

@@ -22,6 +22,8 @@ _EVEN_METRES, _MOST_EVEN_CELLS = 20_000, 32  # Over so little, the size of a cel
 
 def metres_per_height(layer: Slope, source: Source) -> float:
     crs = source.frame.crs
+    if crs is None:
+        note("slope", "it names no CRS, so its cells are taken to be in metres: name one with `crs=`", warn=True)
     upward = [axis for axis in (pyproj.CRS(crs).axis_info if crs else ()) if axis.direction in ("up", "down")]
     if stated := layer.unit or source.unit:
         if stated.casefold() not in _UNITS:

@@ -50,7 +50,7 @@ def open_source(layer: RasterLayer, default_crs: str | None, cleanup: ExitStack)
     grid = Grid(shape[0], shape[1], band.transform)
     frame = Frame(grid.width, grid.height, rasterio.Affine(*grid.transform), layer.crs or band.crs or default_crs)
     if is_geographic(frame.crs) and np.abs(grid.corners()).max() > _MOST_DEGREES:
-        raise InputError(f"its CRS is in degrees, but its coordinates are not: name the right one, {path.name},crs=...")
+        raise InputError(f"its CRS is in degrees, but its coordinates are not: name the right one, {path},crs=...")
     marks = [mark for mark in (*band.nodata, layer.nodata) if mark is not None]
 
     def read(window: Window) -> np.ndarray:
@@ -75,6 +75,8 @@ def gdal_errors(cause: str) -> Iterator[None]:
 def _open(path: Path, layer: str | None, cleanup: ExitStack) -> Any:
     gdal_band._refuse_foreign_sidecars(path)
     file = cleanup.enter_context(gdal_band.opened(str(path), "raster", DRIVERS))
+    if layer is None and file.driver == "GTiff" and file.subdatasets:
+        raise InputError(f"it has {len(file.subdatasets)} images: choose one, as with `layer=1`")
     with gdal_errors("not a readable raster"):
         if (part := gdal_band._choose_layer(file, layer)) is not None:
             file = cleanup.enter_context(gdal_band.opened(part, "raster", DRIVERS))

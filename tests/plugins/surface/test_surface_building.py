@@ -331,3 +331,20 @@ def test_longitudes_meet_on_any_turn_of_the_globe(west, own_west):
     assert (
         built(costs=[base, world], factor=(tolls, 2))[1].tolist() == (lon * (1 + ((lon >= 185) & (lon < 355)))).tolist()
     )
+
+
+def test_a_line_in_a_sketch_is_not_lost_to_its_pins(write):
+    pin = "<Placemark><Point><coordinates>0.1,0.1</coordinates></Point></Placemark>"
+    wall = "<Placemark><LineString><coordinates>0.55,0 0.55,1</coordinates></LineString></Placemark>"
+    write("plan.kml", f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{pin}{wall}</Document></kml>')
+    base = raster("base.tif", np.ones((10, 10)), grid(0.1, (0, 1)), "EPSG:4326")
+    assert np.isnan(built(costs=base, avoid="plan.kml,buffer=10")[:, 5]).all()
+
+
+def test_a_page_of_a_tiff_must_be_chosen():
+    place = {"transform": grid(10), "crs": UTM, "width": 1, "height": 1, "count": 1, "dtype": "uint8"}
+    with rasterio.open(raster("pages.tif", [[3.0]]), "w", "GTiff", APPEND_SUBDATASET="YES", **place) as file:
+        file.write(np.uint8([[5]]), 1)
+    with pytest.raises(InputError, match="pages.tif,layer=1"):
+        built(costs="pages.tif")
+    assert [built(costs=f"pages.tif,layer={page}").item() for page in (1, 2)] == [3, 5]
