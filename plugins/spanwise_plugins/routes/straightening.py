@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import attrs
 
-from spanwise import Context, Evaluation, InputError, Problem, Raster, Result
+from spanwise import Context, Evaluation, EvaluatorTraits, InputError, Problem, Raster, Result
 from spanwise.tables import for_people
 
 
@@ -15,6 +15,7 @@ class Straightening:
     """Tells what straightening saved, in a result that was straightened."""
 
     name: ClassVar[str] = "straightened"
+    traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(columns={"segments": "segments"})
     finishes: ClassVar[str] = "straighten"
 
     def check_finish(self, problem: Problem, _: Any) -> None:

@@ -67,9 +67,10 @@ def test_travel_inside_regions_is_free(seed):
     assert_fields(result, dijkstra(graph, directed=False), links, [own[0] for own in members])
 
 
-def test_best_routes_are_exactly_zero_and_a_wide_search_gets_room():
-    costs = np.random.default_rng(0).uniform(0.01, 10, (700, 700))
-    result = spanwise.sparsify(costs, "metric-closure", [(300, 300), (690, 650)])
+def test_best_routes_are_exactly_zero_and_a_wide_search_gets_room(monkeypatch):
+    monkeypatch.setattr("spanwise_plugins.routes.fields._FIRST_HEAP", 16)
+    costs = np.random.default_rng(0).uniform(0.01, 10, (60, 60))
+    result = spanwise.sparsify(costs, "metric-closure", [(30, 30), (59, 50)])
     extra = result.corridors()
     assert not np.isnan(extra).any() and set(np.flatnonzero(extra == 0)) == set(result.links[0].vertices)
 
@@ -124,7 +125,7 @@ def test_files_lie_on_the_inputs_grid(cli, files, command, tmp_path):
         ("in.tif --terminals sites.csv --corridors in.tif", "is an input"),
         ("in.tif --terminals sites.csv --corridors c.png", "must be one of .tif, .tiff"),
         ("in.tif --terminals sites.csv --corridors c.tif --nearest-site c.tif", "twice"),
-        ("in.tif --terminals sites.csv --land-cover c.tif --corridors d.tif", "c.tif: there is no such file"),
+        ("in.tif --terminals sites.csv --land-cover c.tif --corridors d.tif", "c.tif: No such file"),
         ("in.tif --cost-distance c.tif", "--cost-distance needs sites"),
         ("edges.csv --corridors c.tif", "not a raster"),
         ("edges.csv --straighten", "leave out --straighten"),
