@@ -110,7 +110,7 @@ def test_tiny_overhanging_and_thin_shapes():
     costs[0, 7] = np.nan
     shapes = [
         shapely.box(1.1, 1.1, 1.3, 1.3),
-        shapely.box(5.6, -9, 20, 1.2),
+        shapely.box(5.6, -1e12, 20, 1.2),
         shapely.LineString([(0, 4), (2, 4), (2, 5)]),
     ]
     problem = spanwise.as_problem(
@@ -145,3 +145,20 @@ def test_a_root_may_be_a_region_that_takes_in_sites():
     assert problem.terminals.tolist() == [problem.root, 7, 9]
     assert (problem.pairs.origins.tolist(), problem.pairs.destinations.tolist()) == ([2], [0])
     assert problem.distances()[2, 0] == 5
+
+
+@pytest.mark.parametrize("method", ["steiner", "delaunay", "metric-closure", "min-length", "cable-trench"])
+def test_methods_cross_a_region_for_nothing(method):
+    sites = [box(0, 0, 1, 4, name="a"), box(4, 0, 8, 4, name="b"), box(12, 0, 13, 4, name="c")]
+    result = spanwise.sparsify(np.ones((5, 14)), method, sites, root="a")
+    assert result.verified and sorted(result.columns()["weight"]) == [3, 4]
+
+
+def test_a_region_of_two_parts_joins_two_pieces():
+    costs = np.ones((1, 9))
+    costs[0, [3, 7]] = np.nan
+    both = Site(shape=shapely.MultiPolygon([box(2, 0, 2, 0).shape, box(4, 0, 4, 0).shape]))
+    sites = [Site(0), both, Site(6), Site(8, name="beyond")]
+    with pytest.raises(InputError, match=r"'beyond' is cut off.*gap of 2 "):
+        spanwise.sparsify(costs, "gss", sites)
+    assert spanwise.sparsify(costs, "gss", sites, leave_out=True).weight == 4

@@ -15,7 +15,7 @@ from spanwise._networks import step_lengths
 from spanwise._networks.cell_costs import cell_costs
 from spanwise._networks.grid import Grid
 from spanwise._networks.network import MOST_WEIGHT, Network
-from spanwise._networks.regions import Contraction, choose_hubs, region_numbers
+from spanwise._networks.regions import Contraction, choose_hubs, pieces_of, region_numbers, with_more
 from spanwise._support.arrays import sorted_unique
 from spanwise._support.crs import is_geographic
 from spanwise._support.errors import InputError
@@ -263,7 +263,7 @@ class Raster(Network):
             others = np.flatnonzero(hub != np.arange(len(hub), dtype=hub.dtype))
             apart = others[labels[others] != labels[hub[others]]]
             if len(apart):
-                united = _pieces(labels.max() + 1, labels[apart], labels[hub[apart]])
+                united = pieces_of(labels.max() + 1, labels[apart], labels[hub[apart]])
                 labels = np.where(labels < 0, labels, united[labels.clip(min=0)])
             labels[others] = -1 - others
         return labels
@@ -277,10 +277,10 @@ class Raster(Network):
         # Every allowed diagonal has a passable cell beside it, so side-by-side contact decides.
         labels, count = ndimage.label(passable)
         if self._leaves_the_globe:
-            labels = (1 + _pieces(self.vertex_count, *self._cells_at(self.edges()))) * passable.ravel()
+            labels = (1 + pieces_of(self.vertex_count, *self._cells_at(self.edges()))) * passable.ravel()
         elif self._wraps:
             meeting = labels[passable[:, 0] & passable[:, -1]]
-            labels = (1 + _pieces(count + 1, meeting[:, 0], meeting[:, -1]))[labels] * passable
+            labels = (1 + pieces_of(count + 1, meeting[:, 0], meeting[:, -1]))[labels] * passable
         labels = labels.ravel()
         barriers = np.flatnonzero(labels == 0)
         labels[barriers] = -1 - barriers
@@ -335,17 +335,8 @@ class Raster(Network):
 
     def _with_regions(self, regions: Sequence[np.ndarray]) -> Raster:
         """The same with more regions, each a list of cells. Those that share a cell become one."""
-        numbers, overlaps = self._region_numbers(), [np.zeros((2, 0), np.int64)]
-        known, ranks = np.unique(numbers[numbers > 0], return_inverse=True)
-        numbers[numbers > 0] = ranks + 1
-        for number, cells in enumerate(regions, len(known) + 1):
-            others = np.unique(numbers[cells][numbers[cells] > 0])
-            overlaps.append(np.array([others, np.full(len(others), number)]))
-            numbers[cells] = number
-        united = 1 + _pieces(len(known) + len(regions) + 1, *np.hstack(overlaps))
-        united[0] = 0
         twin = copy.copy(self)
-        twin._contract(united[numbers].reshape(self.surface().shape))
+        twin._contract(with_more(self._region_numbers(), regions).reshape(self.surface().shape))
         twin._count_edges()
         return twin
 
@@ -448,9 +439,3 @@ def _crossed_by(rows: int, columns: int) -> tuple[tuple[int, int], tuple[int, in
     if abs(rows) == 2:
         return (rows // 2, 0), (rows // 2, columns)
     return ((0, columns // 2), (rows, columns // 2)) if abs(columns) == 2 else ((0, 0), (0, 0))
-
-
-def _pieces(count: int, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    from scipy.sparse import coo_matrix, csgraph
-
-    return csgraph.connected_components(coo_matrix((np.ones(len(sources)), (sources, targets)), (count, count)))[1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,3 +48,24 @@ def region_numbers(hub: np.ndarray) -> np.ndarray:
     numbers, others = np.zeros(len(hub), np.int32), np.flatnonzero(hub != np.arange(len(hub), dtype=hub.dtype))
     numbers[others] = numbers[hub[others]] = hub[others] + 1
     return numbers
+
+
+def with_more(numbers: np.ndarray, regions: Sequence[np.ndarray]) -> np.ndarray:
+    """Number the cells of further regions, each a list of cells. Regions that share a cell get one number."""
+    known, ranks = np.unique(numbers[numbers > 0], return_inverse=True)
+    numbers, overlaps = numbers.copy(), [np.zeros((2, 0), np.int64)]
+    numbers[numbers > 0] = ranks + 1
+    for number, cells in enumerate(regions, len(known) + 1):
+        others = np.unique(numbers[cells][numbers[cells] > 0])
+        overlaps.append(np.array([others, np.full(len(others), number)]))
+        numbers[cells] = number
+    united = 1 + pieces_of(len(known) + len(regions) + 1, *np.hstack(overlaps))
+    united[0] = 0
+    return united[numbers]
+
+
+def pieces_of(count: int, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """A label for each of ``count`` things, shared by those that some pairs join."""
+    from scipy.sparse import coo_matrix, csgraph
+
+    return csgraph.connected_components(coo_matrix((np.ones(len(sources)), (sources, targets)), (count, count)))[1]

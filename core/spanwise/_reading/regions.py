@@ -24,6 +24,7 @@ from spanwise._support.notes import note
 _MOST_NAMED = 5
 _MOST_POINTS = 200  # Of an outline, from which the way to the nearest passable cell is measured.
 _SLACK = 1e-6  # In cells: by so much a shape that was made from the same grid may overhang it.
+_FARTHEST = 1e7  # In cells. GDAL counts them in 32 bits.
 _LEAVING_OUT = "or go on without it with `leave_out=True`"
 
 
@@ -51,7 +52,7 @@ def as_regions(locator: Locator, sites: Sequence[Site]) -> tuple[Raster, list[Sp
             for remark in own_remarks:
                 remarks.setdefault(remark, []).append(site.name or f"shape {index + 1}")
     if owned:
-        note("regions", f"{len(owned):,} of {sum(map(len, owned)):,} cells in all, inside which travel is free")
+        note("regions", f"{len(owned):,}, with {sum(map(len, owned)):,} cells in all, inside which travel is free")
     for remark, names in remarks.items():
         note(f"regions {remark}", names)
     raster = raster._with_regions(owned)
@@ -96,7 +97,7 @@ def _cells_of(site: Site, raster: Raster, locator: Locator) -> tuple[np.ndarray,
     grid, is_barrier = raster.grid, lambda cells: np.isnan(raster.surface().ravel()[cells])
     shape = _on_map(site, raster)
     copies = [_in_cells(shape, grid, turn) for turn in ((0, 360, -360) if is_geographic(raster.crs) else (0,))]
-    cells = np.unique(np.concatenate([_burnt(copy, grid, touched=not shape.area) for copy in copies]))
+    cells = np.unique(np.concatenate([_burnt(copy, grid, touched=_is_thin(shape)) for copy in copies]))
     remarks = ["partly off the map"] * _overhangs(copies[0], raster)
     if not len(cells):
         cells = np.concatenate([_burnt(copy, grid, touched=True) for copy in copies])
@@ -113,7 +114,14 @@ def _cells_of(site: Site, raster: Raster, locator: Locator) -> tuple[np.ndarray,
     if len(cells):
         raise InputError(f"all its cells are nodata, which no route may enter: move it, {snapping}{_LEAVING_OUT}")
     cause = locator.off_map(np.array(site.shape.representative_point().coords[0][:2]), site.crs)
-    raise InputError(f"{cause}; {snapping}{_LEAVING_OUT}")
+    is_near = any(np.abs(copy.bounds).max() < 3 * max(grid.height, grid.width) for copy in copies)
+    raise InputError(f"{cause}; {snapping * is_near}{_LEAVING_OUT}")
+
+
+def _is_thin(shape: Any) -> bool:
+    import shapely
+
+    return bool(shapely.get_dimensions(shape) < 2)
 
 
 def _on_map(site: Site, raster: Raster) -> Any:
@@ -148,6 +156,7 @@ def _overhangs(shape: Any, raster: Raster) -> bool:
 
 def _burnt(shape: Any, grid: Grid, *, touched: bool) -> np.ndarray:
     """The cells whose centres a shape covers, or all that it has ``touched``. Only its own window is worked."""
+    import shapely
     from rasterio import Affine, features
 
     size, bounds = (grid.width, grid.height), np.floor(shape.bounds)
@@ -156,6 +165,10 @@ def _burnt(shape: Any, grid: Grid, *, touched: bool) -> np.ndarray:
     )
     if left == right or top == bottom:
         return np.zeros(0, np.int64)
+    if np.abs(bounds).max() > _FARTHEST:
+        shape = shapely.clip_by_rect(shape, left - 1, top - 1, right + 1, bottom + 1)
+        if shape.is_empty:
+            return np.zeros(0, np.int64)
     window = features.rasterize(
         getattr(shape, "geoms", [shape]),
         (bottom - top, right - left),
