@@ -49,6 +49,13 @@ def test_each_cell_has_the_value_of_the_definition(seed):
     assert_fields(result, all_distances(raster), ends, [site.vertex for site in result.problem.sites])
 
 
+def test_cells_far_beyond_short_links_are_exact():
+    raster = spanwise.Raster(np.random.default_rng(0).uniform(1, 5, (30, 30)))
+    result = spanwise.sparsify(raster, "gss", [(2, 2), (2, 5), (5, 3), (4, 6)])
+    ends = [(link.source, link.target) for link in result.links]
+    assert_fields(result, all_distances(raster), ends, [62, 65, 153, 126])
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_travel_inside_regions_is_free(seed):
     raster, _ = landscape(seed, neighbours=(8, 16)[seed % 2])
