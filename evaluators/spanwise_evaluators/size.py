@@ -35,7 +35,7 @@ class Size:
             f"{_count(links, 'link')} between {_count(places, 'terminal')} and "
             f"{_count(junctions, 'junction')}; {_count(edges, 'edge')} of weight {for_people(result.weight)}"
         )
-        if (metres := result.network.metres(result.edges)) is not None:
+        if (metres := result.edge_metres) is not None:
             figures["length_km"] = kilometres = float(metres.sum()) / 1000
             summary += f", {kilometres:,.{1 if kilometres >= 100 else 3}f} km long"
         return Evaluation(summary, figures)

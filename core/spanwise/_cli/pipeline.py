@@ -54,7 +54,7 @@ def _run(file: Path, dry_run: bool, **values: Any) -> None:
         work = functools.partial(
             sparsify, problem, job.pipeline, evaluate=job.evaluators, check=values["check"], seed=seed
         )
-        deliver(work, job.outputs, values)
+        deliver(work, job.outputs, values, job.finish)
 
 
 pipeline = click.Command(

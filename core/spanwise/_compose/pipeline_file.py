@@ -16,6 +16,8 @@ from spanwise._compose.preparing import Prepared, Recipe
 from spanwise._context.context import Context
 from spanwise._engine.admission import admit
 from spanwise._engine.posing import reading_for
+from spanwise._exports.cells import CELL_OUTPUTS
+from spanwise._exports.finishing import Finish
 from spanwise._exports.writing import Outputs, check_destinations
 from spanwise._model.problem import Problem
 from spanwise._plugins.options import parameters_of
@@ -38,6 +40,7 @@ class PipelineFile:
     problem: Problem | None  # None while a recipe has yet to make its input.
     evaluators: list[Evaluator]
     outputs: Outputs
+    finish: Finish
     seed: int
     recipe: Recipe | None
     _pose: Callable[[Path], Problem]
@@ -67,9 +70,13 @@ class PipelineFile:
                     evaluators.append(registry.create("evaluator", _take_text(table, "name"), **table))
             with prefixed("[output]: "):
                 table = _table(document, "output")
-                _allow_only(table, kinds := ("links", "edges", "report", "curve", "distances"))
+                kinds = ("links", "edges", "report", "curve", "distances", *CELL_OUTPUTS)
+                _allow_only(table, (*kinds, "straighten", "land_cover"))
+                cover = path.parent / _take_text(table, "land_cover") if "land_cover" in table else None
+                finish = Finish(table.get("straighten", False), cover)
+                read = [path, *finish.files]
                 outputs = Outputs(
-                    *(_paths(table.get(kind, []), path) for kind in kinds), inputs=[path], registry=registry
+                    *(_paths(table.get(kind, []), path) for kind in kinds), inputs=read, registry=registry
                 )
             recipe = _recipe(document, path, registry)
             with prefixed("[input]: "):
@@ -86,8 +93,10 @@ class PipelineFile:
                 if recipe is not None:
                     others = [file for file in problem.files if file != source]
                     problem = attrs.evolve(problem, files=(*problem.files, *recipe.inputs))
-                    check_destinations(recipe.outputs + outputs.paths, [path, *others, *recipe.inputs], registry)
+                    check_destinations(recipe.outputs + outputs.paths, [*read, *others, *recipe.inputs], registry)
                 outputs.check(problem)
+                with prefixed("[output]: "):
+                    finish.check(problem, registry)
                 return problem
 
             problem = pose(source) if isinstance(source, Path) else None
@@ -96,7 +105,7 @@ class PipelineFile:
                     with prefixed(f"[{source.preparer.name}]: "):
                         source.draft(stand_in)
                     pose(stand_in)
-        return cls(path, pipeline, problem, evaluators, outputs, seed, recipe, pose)
+        return cls(path, pipeline, problem, evaluators, outputs, finish, seed, recipe, pose)
 
     @contextmanager
     def prepared(self, context: Context) -> Iterator[tuple[Problem, Prepared | None]]:

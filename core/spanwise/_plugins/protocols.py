@@ -164,6 +164,9 @@ class Evaluator(Protocol):
 
     It may declare ``traits``, made by `EvaluatorTraits`. With ``states(problem)`` it words its guarantees itself.
 
+    One whose ``finishes`` names an option of `Result.finished` carries that option out: ``check_finish(problem,
+    value)`` refuses before the work, and ``finish(result, value)`` gives the fields that `Result` lists for it.
+
     Attributes
     ----------
     name : str
@@ -289,6 +292,7 @@ class Writer(Protocol):
 
     With a method ``write_comparison(comparison, path)`` it writes those too, and with ``write_problem(problem, path)``
     what ``spanwise inspect`` shows. With ``check_problem(problem)`` it can refuse sites as `check` does a network.
+    With ``cells(result, what)`` and ``write_cells(result, what, path)`` it gives `Result.corridors` and its kin.
 
     A format of several files has a static method ``sidecars(path)``, which lists all that may belong to ``path``. Old
     ones are removed once the new files are whole, and those of an input are never touched. A `Reader` may have it too.

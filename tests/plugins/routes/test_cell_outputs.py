@@ -144,3 +144,17 @@ def test_refusals_come_before_the_work(cli, files, arguments, message, tmp_path,
     outcome = cli("run", "steiner", *arguments.split(), "-o", "links.csv", status=2)
     assert message in " ".join(outcome.output.split())
     assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_a_pipeline_file_gives_what_the_command_does(cli, files, write, tmp_path):
+    with files.open("in.tif") as costs, files.open("cover.tif", "w", **costs.profile) as cover:
+        cover.write(np.indices(costs.shape)[0] // 10, 1)
+    asked = "--straighten --land-cover cover.tif -o a.csv --corridors a.tif"
+    cli("run", "gss", "in.tif", "--terminals", "sites.csv", *asked.split())
+    job = """version = 1
+        input = {path = "in.tif", terminals = "sites.csv"}
+        stage = [{method = "gss"}]
+        output = {straighten = true, land_cover = "cover.tif", links = "b.csv", corridors = "b.tif"}"""
+    assert "straightened" in cli("pipeline", write("job.toml", job)).stdout
+    assert all((tmp_path / f"a.{end}").read_bytes() == (tmp_path / f"b.{end}").read_bytes() for end in ("csv", "tif"))
+    assert "is an input" in cli("pipeline", write("job.toml", job.replace("b.tif", "cover.tif")), status=2).stderr

@@ -44,6 +44,8 @@ def test_lines_cost_what_they_say_and_no_more_than_before(seed):
         assert columns["length_m"][index] == pytest.approx(lengths.sum(), rel=1e-8)
         assert columns["weight"][index] == result.links[index].weight <= plain.links[index].weight * (1 + 1e-12)
     assert result.weight == result.report()["evaluations"]["size"]["weight"] < plain.weight
+    size = result.evaluations["size"].figures
+    assert result.has_logical_links or 1000 * size["length_km"] == pytest.approx(sum(columns["length_m"]))
     assert result.has_logical_links or result.weight == pytest.approx(sum(columns["weight"]))
     assert sum(map(len, result.lines())) < 0.7 * sum(map(len, plain.lines()))
     assert result.by_edge().columns() == plain.by_edge().columns()
