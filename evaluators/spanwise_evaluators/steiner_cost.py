@@ -45,7 +45,7 @@ class SteinerCost:
         )
         overhead = 0.0 if after == before else after / before - 1 if before else np.inf
         return Evaluation(
-            f"{overhead:.1%} above the input's, over {self.subsets} random subsets of sites",
+            f"{overhead:z.1%} above the input's, over {self.subsets} random subsets of sites",
             {"overhead": overhead, "mean_cost": after, "input_mean_cost": before, "subsets": self.subsets},
         )
 

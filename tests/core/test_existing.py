@@ -156,3 +156,19 @@ def test_levels_and_pipelines_build_on_lines_too():
 def test_a_method_that_cannot_build_on_them_says_so(caplog):
     spanwise.sparsify(plain(), "metric-closure", ENDS, existing=PIPE)
     assert "metric-closure does not build on existing lines" in caplog.text
+
+
+def test_a_line_may_run_through_a_region(caplog):
+    sites = [Site(shape=through((2, 10), (6, 20)).envelope), Site((10, 38))]
+    at_once = spanwise.as_problem(plain(), sites, existing=PIPE)
+    for problem in (at_once, spanwise.as_problem(spanwise.as_problem(plain(), existing=PIPE), sites)):
+        assert built(problem) == approx(3000, abs=100) and not caplog.text
+        assert spanwise.sparsify(problem, "steiner").report()["existing"]["new_cost"] == approx(600)
+
+
+@pytest.mark.parametrize("name", ["map.svg", "map.html"])
+def test_maps_show_existing_lines(name, tmp_path):
+    pytest.importorskip("matplotlib")
+    for existing in (PIPE, None):
+        spanwise.sparsify(plain(), "steiner", ENDS, existing=existing).write(tmp_path / name)
+        assert ("#7cc68d" in (tmp_path / name).read_text()) == (existing is not None)

@@ -18,7 +18,7 @@ from spanwise._plugins.layers import files_of, layers_of
 from spanwise._plugins.options import construct, parameters_of
 from spanwise._plugins.protocols import Preparer
 from spanwise._plugins.registry import Registry
-from spanwise._reading.reading import _in_file
+from spanwise._reading.reading import in_file
 from spanwise._support.errors import InputError, suggest
 from spanwise._support.notes import Note, about, recording
 
@@ -122,7 +122,7 @@ def about_file(path: Path) -> Iterator[None]:
     None
         Nothing.
     """
-    with _in_file(path):
+    with in_file(path):
         yield
 
 

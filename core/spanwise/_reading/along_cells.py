@@ -90,8 +90,11 @@ def _edges(network: Network, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     assert grid is not None
     (firsts, lasts), size = (steps @ (grid.width, 1)).T, grid.width * grid.height
     corners = steps[:, 0, 0] * grid.width + steps[:, 1, 1], steps[:, 1, 0] * grid.width + steps[:, 0, 1]
-    is_raster = isinstance(network, Raster)
-    near = network.edges_among(np.unique([firsts, lasts, *corners])) if is_raster else network.edges()
+    if isinstance(network, Raster):
+        near = network.edges_among(np.unique(network.hubs([firsts, lasts, *corners])))
+        is_in_region = network.hubs(firsts) == network.hubs(lasts)
+    else:
+        near, is_in_region = network.edges(), np.zeros(len(steps), bool)
     ends = np.array([shape[[0, -1]] for shape in network.shapes(near)]).reshape(-1, 2)
     cells = (_in_cells(grid, ends).astype(np.int64) @ (1, grid.width)).reshape(-1, 2)
 
@@ -99,7 +102,7 @@ def _edges(network: Network, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]
         return np.minimum(one, other) * size + np.maximum(one, other)
 
     keys, wanted = key(*cells.T), [key(firsts, lasts)]
-    is_missing = ~np.isin(wanted[0], keys)
+    is_missing = ~np.isin(wanted[0], keys) & ~is_in_region
     for corner in corners:
         halves = np.array([key(firsts, corner), key(corner, lasts)])
         is_round = is_missing & np.isin(halves, keys).all(axis=0)

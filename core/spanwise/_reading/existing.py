@@ -57,9 +57,11 @@ def with_existing(
 
 
 def carried_over(problem: Problem, whole: Problem) -> Problem:
-    """With the existing edges of ``whole``, whose network has since been cut for more sites."""
+    """With the existing edges of ``whole``, whose network has since changed for other sites."""
     if whole.existing is None or not len(whole.existing) or problem.network.edge_count == whole.network.edge_count:
         return problem
+    if problem.network.grid is not None:  # Regions have taken the edges inside them.
+        return attrs.evolve(problem, prices=None, existing=whole.existing[problem.network.has_edges(whole.existing)])
     network, lines = problem.network, whole.network.shapes(whole.existing)
     hair = 1e-4 * float(np.median(whole.network.weights(whole.existing))) or 1e-6
     added = edges_along_streets(network, _geometries(lines), min(hair, 0.01), may_cut=False)[1]

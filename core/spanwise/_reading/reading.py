@@ -60,12 +60,12 @@ def read(
         If it cannot be read, with the place and the cause.
     """
     path, registry = Path(path), registry or default_registry()
-    with _in_file(path):
+    with in_file(path):
         name = format or choose_reader(path, registry, options.get("layer"))
         known = parameters_of(registry.get("reader", name))
     if "column" in known and column is not None:  # The reader has its own use for that name.
         options["column"], column = column, None
-    with recording(column) as notes, _in_file(path):
+    with recording(column) as notes, in_file(path):
         note("format", name)
         if options.get("directed") is False and "directed" not in known:
             del options["directed"]
@@ -93,7 +93,7 @@ def read_site_file(
     if not claims:
         return read_sites(path, locator)
     taken = {name: choices[name] for name in choices if name in parameters_of(registry.get("site_reader", claims[0]))}
-    with _in_file(path):
+    with in_file(path):
         note("format", claims[0])
         sites = registry.create("site_reader", claims[0], **taken).read_sites(path)
     return [(f"{path}: ", site) for site in sites]
@@ -106,7 +106,7 @@ def read_pair_file(path: Path, registry: Registry | None) -> tuple[Any, Any, Any
     claims = _claims(path, {name: reader for name, reader in readers.items() if hasattr(reader, "read_pairs")})
     if not claims:
         return None
-    with _in_file(path):
+    with in_file(path):
         note("format", claims[0])
         return registry.create("reader", claims[0]).read_pairs(path)
 
@@ -140,7 +140,7 @@ def _claims(path: Path, readers: Mapping[str, Any]) -> list[str]:
 
 
 @contextmanager
-def _in_file(path: Path) -> Iterator[None]:
+def in_file(path: Path) -> Iterator[None]:
     try:
         with about(path):
             yield

@@ -10,6 +10,8 @@ import numpy as np
 from spanwise import Problem, Result
 from spanwise_plugins.formats.site_features import sites_with_drops
 
+EXISTING_COLOUR = "#7cc68d"
+
 _MOST_NAMED = 150
 _MOST_HOMES_NAMED = 30  # Homes stand closer together than their names are long.
 

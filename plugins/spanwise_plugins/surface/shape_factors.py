@@ -87,7 +87,7 @@ def _read(layer: ShapeLayer) -> Layer:
     with path.open("rb") as file:
         is_package = file.read(len(gdal.GEOPACKAGE)) == gdal.GEOPACKAGE
     if is_package and layer.layer is None:  # Polygons are no likelier to be meant than lines.
-        with gdal._gdal(path) as pyogrio:
+        with gdal.reading_by_gdal(path) as pyogrio:
             names = [name for name, kind in pyogrio.list_layers(path.resolve()) if kind]
         if len(names) > 1:
             raise InputError(f"it has the layers {', '.join(names)}: choose one, as with `layer={names[0]}`")

@@ -73,16 +73,16 @@ def gdal_errors(cause: str) -> Iterator[None]:
 
 
 def _open(path: Path, layer: str | None, cleanup: ExitStack) -> Any:
-    gdal_band._refuse_foreign_sidecars(path)
+    gdal_band.refuse_foreign_sidecars(path)
     file = cleanup.enter_context(gdal_band.opened(str(path), "raster", DRIVERS))
     if layer is None and file.driver == "GTiff" and file.subdatasets:
         raise InputError(f"it has {len(file.subdatasets)} images: choose one, as with `layer=1`")
     with gdal_errors("not a readable raster"):
-        if (part := gdal_band._choose_layer(file, layer)) is not None:
+        if (part := gdal_band.choose_part(file, layer)) is not None:
             file = cleanup.enter_context(gdal_band.opened(part, "raster", DRIVERS))
     if "OVERVIEW_FILE" in file.tags(ns="OVERVIEWS"):
         raise InputError("its overviews are in another file, which is not followed: save it without them")
-    gdal_band._refuse_cut_short(file)
+    gdal_band.refuse_cut_short(file)
     return file
 
 
@@ -106,8 +106,8 @@ def _band_of(file: Any, asked: int | None) -> tuple[gdal_band.Band, Values, str 
     band = gdal_band.Band(
         np.zeros(0),
         None if file.transform.is_identity else tuple(file.transform),
-        gdal_band.crs_text(file.crs) or gdal_band._implied_crs(file),
-        gdal_band._declared_nodata(file, index),
+        gdal_band.crs_text(file.crs) or gdal_band.implied_crs(file),
+        gdal_band.declared_nodata(file, index),
         file.scales[index - 1],
         file.offsets[index - 1],
     )

@@ -19,7 +19,7 @@ _DEFAULT_LANGUAGES = (0, 0x57)  # What a .dbf's header has when its writer did n
 
 
 def read_geopackage(path: Path, wanted: Kinds, layer: str | None, option: str) -> Layer:
-    with _gdal(path) as pyogrio:
+    with reading_by_gdal(path) as pyogrio:
         kinds = {name: own for name, own in pyogrio.list_layers(path.resolve()) if own}
         name = choose_layer(kinds, wanted, layer, option)
         note("layer", name)
@@ -44,7 +44,7 @@ def read_shapefile(path: Path, wanted: Kinds, layer: str | None, option: str) ->
     if table is None:
         note("fields", f"{path.stem}.dbf is missing, so it has no names, weights or other fields", warn=True)
     encoding = table and _encoding(table, code_page)
-    with _gdal(path):
+    with reading_by_gdal(path):
         found = _read(path, encoding=encoding)
     if found.crs is None:
         has_text = system is not None and bool(system.read_bytes().strip())
@@ -53,7 +53,7 @@ def read_shapefile(path: Path, wanted: Kinds, layer: str | None, option: str) ->
 
 
 @contextmanager
-def _gdal(path: Path) -> Iterator[Any]:
+def reading_by_gdal(path: Path) -> Iterator[Any]:
     pyogrio, shapely = (require(module, "Reading a GIS layer") for module in ("pyogrio", "shapely"))
     require_memory(10 * path.stat().st_size, "reading it")
     errors = pyogrio.errors

@@ -14,7 +14,7 @@ import numpy as np
 from spanwise import PointCloud, Problem, Result
 from spanwise.tables import for_people
 from spanwise_plugins.formats.geometry import is_read_downward, outline, y_scale
-from spanwise_plugins.formats.map_style import LoadScale, are_named, site_points
+from spanwise_plugins.formats.map_style import EXISTING_COLOUR, LoadScale, are_named, site_points
 from spanwise_plugins.formats.rasters.outlines import region_rings
 from spanwise_plugins.formats.seams import frame_of
 from spanwise_plugins.formats.site_features import drop_lines, sites_with_drops
@@ -47,7 +47,7 @@ class Canvas:
         margin = _SIZE / 25
         box = " ".join(f"{value:.0f}" for value in (-margin, -margin, *(self._extent + 2 * margin)))
         problem = result.problem
-        content = self._regions(problem) + self._drops(problem)
+        content = self._regions(problem) + self._existing(problem) + self._drops(problem)
         content += self._crowd(problem) + self._links(result) + self._named_sites(problem)
         return f'<svg class="map" viewBox="{box}"><use href="#background"/>{content}</svg>{_key(result)}'
 
@@ -111,6 +111,12 @@ class Canvas:
         ]
         return f'<g class="regions">{"".join(drawn)}</g>' * bool(drawn)
 
+    def _existing(self, problem: Problem) -> str:
+        if problem.existing is None or not len(problem.existing):
+            return ""
+        path = _link("".join(self._paths(problem.network.shapes(problem.existing))), "existing")
+        return f'<g class="existing" stroke="{EXISTING_COLOUR}" stroke-width="9">{path}</g>'
+
     def _drops(self, problem: Problem) -> str:
         sites, paths = sites_with_drops(problem), self._paths(list(drop_lines(problem)))
         if len(sites) > _MOST_SITES_WITH_TIPS:
@@ -156,7 +162,7 @@ def _link(path: str, tip: str, width: float = 0.0) -> str:
 
 def _tips(result: Result) -> list[str]:
     problem, chains, levels, loads = result.problem, result.chains, result.link_levels, result.link_loads
-    rows = zip(chains.sources.tolist(), chains.targets.tolist(), chains.weights(result.network).tolist(), strict=True)
+    rows = zip(chains.sources.tolist(), chains.targets.tolist(), result.columns()["weight"], strict=True)
     return [
         f"{problem.describe(source)} to {problem.describe(target)}: {for_people(weight)}"
         + ("" if levels is None else f", level {levels[link]}")
@@ -185,6 +191,8 @@ def _key(result: Result) -> str:
             for load, width in zip(samples, _pixels(scale, samples), strict=True)
         ]
     entries += ['<i class="drop"></i>drop'] * bool(sites_with_drops(result.problem))
+    if result.problem.existing is not None:
+        entries.append(f'<i style="height:9px;background:{EXISTING_COLOUR}"></i>existing')
     return f'<p class="key">{" ".join(entries)}</p>' * bool(entries)
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib import colors, ticker, transforms
 from matplotlib.lines import Line2D
 
-from spanwise import Network, PointCloud, Result, is_geographic
+from spanwise import Network, PointCloud, Problem, Result, collapse, is_geographic
 from spanwise.tables import for_people
 from spanwise_plugins.formats.geometry import is_read_downward, outline, strokes, y_scale
-from spanwise_plugins.formats.map_style import LoadScale
+from spanwise_plugins.formats.map_style import EXISTING_COLOUR, LoadScale
 from spanwise_plugins.formats.pictures.drawing_3d import draw_in_space
 from spanwise_plugins.formats.pictures.drawing_input import draw_input
 from spanwise_plugins.formats.pictures.drawing_sites import SITE_COLOUR, draw_drops, draw_regions, draw_sites
@@ -52,8 +52,10 @@ def draw_map(figure: Any, result: Result, label: str | None = None) -> None:
         draw_in_space(axes, result)
         return
     draw_regions(axes, result.problem)
-    if not is_input:
-        draw_key(axes, _draw_routes(axes, result, frame) + draw_drops(axes, result.problem, frame))
+    key = _draw_existing(axes, result.problem, frame)
+    draw_key(
+        axes, key if is_input else _draw_routes(axes, result, frame) + draw_drops(axes, result.problem, frame) + key
+    )
     axes.update_datalim(outline(network))
     axes.margins(0.02)
     axes.autoscale_view()
@@ -115,6 +117,16 @@ def _draw_surface(axes: Any, network: Network) -> bool:
     )
     bar.ax.tick_params(labelsize=8)
     return True
+
+
+def _draw_existing(axes: Any, problem: Problem, frame: Frame) -> list[Any]:
+    """As a band, on which the links that reuse it show. Returns the entries of the key."""
+    if problem.existing is None or not len(problem.existing):
+        return []
+    chains = collapse(problem.network, problem.existing, np.zeros(0, np.int64))
+    lines, width = strokes(problem.network.shapes(problem.existing), frame), 6 if len(chains.sources) < 1000 else 2
+    axes.add_collection(line_collection(lines, width, colors=EXISTING_COLOUR, capstyle="round", zorder=1.5))
+    return [Line2D([], [], color=EXISTING_COLOUR, linewidth=6, label="existing")]
 
 
 def _draw_routes(axes: Any, result: Result, frame: Frame) -> list[Any]:

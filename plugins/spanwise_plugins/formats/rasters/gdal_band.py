@@ -36,10 +36,10 @@ class Band(NamedTuple):
 
 
 def read_band(path: Path, kind: str, drivers: list[str], band: int | None, layer: str | None) -> Band:
-    _refuse_foreign_sidecars(path.resolve())
+    refuse_foreign_sidecars(path.resolve())
     with opened(str(path.resolve()), kind, drivers) as file:
         note("driver", file.driver)
-        if (part := _choose_layer(file, layer)) is None:
+        if (part := choose_part(file, layer)) is None:
             return _read(file, band)
     with opened(part, kind, drivers) as file:
         return _read(file, band)
@@ -68,7 +68,7 @@ def crs_text(crs: Any) -> str | None:
     return ":".join(code) if code and "TOWGS84" not in text and "BOUNDCRS" not in text else text
 
 
-def _choose_layer(file: Any, layer: str | None) -> str | None:
+def choose_part(file: Any, layer: str | None) -> str | None:
     """GDAL's name for the subdataset to read, or None for the file itself."""
     names = [name for key, name in file.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
     parts = {name.split(":")[1 if name.startswith("GTIFF_DIR") else -1].strip('"/'): name for name in names}
@@ -101,17 +101,17 @@ def _read(file: Any, asked: int | None) -> Band:
     if file.count > 1:
         note("band", f"{band} of {file.count}")
     require_memory(_MEMORY_PER_CELL * file.width * file.height, f"a raster of {file.width:,} by {file.height:,}")
-    _refuse_cut_short(file)
+    refuse_cut_short(file)
     values = file.read(band)
     masked = np.ma.array(values, mask=_hidden(file, band, values, [alpha for alpha in alphas if alpha != band]))
     transform = None if file.transform.is_identity else tuple(file.transform)
     if transform is None and (file.gcps[0] or file.rpcs or file.tags(ns="GEOLOCATION")):
         note("place", "its cells are not on a regular grid, so their places are not used: warp it first", warn=True)
-    crs = crs_text(file.crs) or (_implied_crs(file) if transform else None)
-    return Band(masked, transform, crs, _declared_nodata(file, band), file.scales[band - 1], file.offsets[band - 1])
+    crs = crs_text(file.crs) or (implied_crs(file) if transform else None)
+    return Band(masked, transform, crs, declared_nodata(file, band), file.scales[band - 1], file.offsets[band - 1])
 
 
-def _refuse_cut_short(file: Any) -> None:
+def refuse_cut_short(file: Any) -> None:
     """Where these formats end too soon GDAL reads zeros, which would be free cells."""
     if file.driver not in ("ENVI", "PCRaster", "netCDF"):
         return
@@ -133,7 +133,7 @@ def _refuse_cut_short(file: Any) -> None:
             raise InputError(f"it is cut short: {size:,} bytes do not hold {file.width:,} by {file.height:,} cells")
 
 
-def _declared_nodata(file: Any, band: int) -> list[float]:
+def declared_nodata(file: Any, band: int) -> list[float]:
     """A netCDF variable may have missing values besides the one that GDAL reports."""
     marks = [mark for mark in file.nodatavals[band - 1 : band] if mark is not None]
     with suppress(ValueError):
@@ -156,7 +156,7 @@ def _hidden(file: Any, band: int, values: np.ndarray, alphas: list[int]) -> np.n
     return hidden
 
 
-def _implied_crs(file: Any) -> str | None:
+def implied_crs(file: Any) -> str | None:
     """By the CF conventions, a netCDF file in degrees need only give the units of its axes."""
     units = {value for key, value in file.tags().items() if key.endswith("#units")}
     if not {"degrees_east", "degrees_north"} <= units or np.abs(file.bounds).max() > 720:
@@ -165,7 +165,7 @@ def _implied_crs(file: Any) -> str | None:
     return "EPSG:4326"
 
 
-def _refuse_foreign_sidecars(path: Path) -> None:
+def refuse_foreign_sidecars(path: Path) -> None:
     """GDAL opens a mask or overviews beside a file with any driver, and some drivers fetch addresses."""
     for sidecar in path.parent.iterdir():
         if sidecar.name.lower() in (f"{path.name.lower()}.{ending}" for ending in ("msk", "ovr")):
