@@ -78,6 +78,7 @@ def test_distances_routes_and_pieces(neighbours, place):
 @pytest.mark.parametrize("neighbours", [4, 8])
 def test_dissection_passes_through_regions_that_are_not_asked_for(neighbours, monkeypatch):
     monkeypatch.setattr(dissection, "_TILE_CELLS", 100)
+    monkeypatch.setattr(dissection, "_BATCH_CELLS", 150)
     for seed in range(4):
         costs, regions = landscape(seed, (20, 23))
         raster = Raster(costs, neighbours=neighbours, regions=regions)

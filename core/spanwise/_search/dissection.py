@@ -11,6 +11,7 @@ from spanwise._networks.raster import Raster
 from spanwise.kernels.elimination import Box, Summary, halves, join, pass_through, summarise
 
 _TILE_CELLS = 1 << 17  # The box of one task.
+_BATCH_CELLS = 1 << 21
 _LEAST_SEARCHED_CELLS = 1e8  # Less than this is searched sooner than the kernels compile.
 _MOST_NODES = 12_000  # In one matrix, of 8 bytes for each pair.
 _SUMS_PER_CELL = 50  # Entries of a table that are updated in the time that a search takes for a cell.
@@ -53,9 +54,7 @@ def dissected_table(raster: Raster, cells: np.ndarray, context: Context) -> np.n
         tiers.append([half for box in tiers[-1] for half in halves(box)[:2]])
     summaries = context.map(_summarise_tile, job, tiers.pop(), stage=_STAGE)
     for boxes in reversed(tiers):
-        summaries = context.map(
-            _join_halves, job, zip(boxes, summaries[::2], summaries[1::2], strict=True), stage=_STAGE
-        )
+        summaries = _joined(job, boxes, summaries, context)
     nodes, upper = summaries[0]
     table = np.minimum(upper, upper.T)
     np.fill_diagonal(table, 0)
@@ -64,6 +63,16 @@ def dissected_table(raster: Raster, cells: np.ndarray, context: Context) -> np.n
         pass_through(table, row_of[distinct.searchsorted(regions)])
     rows = row_of[distinct.searchsorted(cells)]
     return table[np.ix_(rows, rows)]
+
+
+def _joined(job: _Job, boxes: list[Box], summaries: list[Summary], context: Context) -> list[Summary]:
+    """Empties ``summaries`` batch by batch, so that two whole tiers are never held at once."""
+    joined: list[Summary] = []
+    size = max(context.workers, len(boxes) * _BATCH_CELLS // job.raster.vertex_count)
+    for first in range(0, len(boxes), size):
+        tasks = [(box, summaries.pop(0), summaries.pop(0)) for box in boxes[first : first + size]]
+        joined += context.map(_join_halves, job, tasks, stage=_STAGE)
+    return joined
 
 
 def _summarise_tile(job: _Job, box: Box) -> Summary:

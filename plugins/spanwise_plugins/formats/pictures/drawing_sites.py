@@ -40,7 +40,7 @@ def draw_drops(axes: Any, problem: Problem, frame: Frame) -> list[Any]:
 def draw_regions(axes: Any, problem: Problem) -> None:
     if rings := [ring for own in region_rings(problem).values() for ring in own]:
         outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
-        style = {"facecolors": [(SITE_COLOUR, 0.3)], "edgecolors": SITE_COLOUR, "linewidths": 0.7}
+        style: dict[str, Any] = {"facecolors": [(SITE_COLOUR, 0.3)], "edgecolors": SITE_COLOUR, "linewidths": 0.7}
         axes.add_collection(PathCollection([outline], zorder=1.4, rasterized=len(rings) > _CROWD, **style))
 
 
