@@ -163,3 +163,19 @@ def test_a_region_of_two_parts_joins_two_pieces():
     with pytest.raises(InputError, match=r"'beyond' is cut off.*gap of 2 "):
         spanwise.sparsify(costs, "gss", sites)
     assert spanwise.sparsify(costs, "gss", sites, leave_out=True).weight == 4
+
+
+@pytest.mark.parametrize("neighbours", [4, 8])
+def test_an_existing_line_runs_through_a_region(neighbours):
+    raster, sites = Raster(np.ones((9, 9)), neighbours=neighbours), [box(2, 2, 6, 6), Site(0), Site(80)]
+    lines = [shapely.LineString([(0, 0), (8, 8)])]
+    at_once = spanwise.as_problem(raster, sites, existing=lines)
+    in_turn = spanwise.as_problem(spanwise.as_problem(raster, existing=lines), sites)
+    assert at_once.existing.tolist() == in_turn.existing.tolist() and len(in_turn.existing) == 32 // neighbours
+    assert not at_once.report()["warnings"]
+
+
+def test_simccs_takes_no_regions(tmp_path):
+    result = spanwise.sparsify(np.ones((3, 9)), "gss", [box(0, 0, 2, 2), Site(8)])
+    with pytest.raises(InputError, match="not a region"):
+        result.write(tmp_path / "CandidateNetwork.txt")

@@ -84,7 +84,7 @@ def report(result: Result) -> dict[str, Any]:
 
 
 def _drops(result: Result) -> dict[str, float]:
-    lengths = [site.moved for site in result.problem.sites or () if site.moved]
+    lengths = [site.moved for site in result.problem.sites or () if site.moved and site.place]
     return {"count": len(lengths), "length": math.fsum(lengths), "longest": max(lengths, default=0.0)}
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, ClassVar
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, Grid, InputError, Network, Problem, Result, collapse, is_geographic, reproject
+from spanwise import EdgeList, Grid, InputError, Network, Problem, Raster, Result, collapse, is_geographic, reproject
 from spanwise.tables import read_text
 
 if TYPE_CHECKING:
@@ -89,6 +89,8 @@ class CandidateWriter:
         """SimCCS finds each site's cell again, and lets a source that is not on the network capture with no pipe."""
         network, grid = problem.network, problem.network.grid
         assert grid is not None
+        if isinstance(network, Raster) and network.has_shapes:
+            raise InputError("a site of SimCCS is one cell, not a region: give the sites as points, or write a .csv")
         for site in problem.sites or ():
             (own,) = _cells(network, np.array([site.vertex]))
             found = own
