@@ -151,7 +151,10 @@ class Recipe:
             raise InputError(f"cannot write {path}: the extension must be one of {known}")
         if len(products) > 1:
             raise InputError(f"name only one of {' and '.join(map(str, products))} as an output")
-        return cls(construct(plugin, values), layers, next(iter(products), None), pictures, column)
+        preparer = construct(plugin, values)
+        if pictures and hasattr(preparer, "check_drawing"):
+            preparer.check_drawing()
+        return cls(preparer, layers, next(iter(products), None), pictures, column)
 
     @property
     def inputs(self) -> list[Path]:

@@ -40,8 +40,11 @@ class Surface:
 
         draft(layers, self.cell_size, self.crs, path)
 
-    def draw(self, made: Path, path: Path) -> None:
+    def check_drawing(self) -> None:
         require("matplotlib", "Drawing a surface")
+
+    def draw(self, made: Path, path: Path) -> None:
+        self.check_drawing()
         from spanwise_plugins.surface.picture import draw
 
         draw(made, path)

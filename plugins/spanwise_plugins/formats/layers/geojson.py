@@ -11,12 +11,15 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from spanwise import InputError, Network, Result, reproject
+from spanwise import InputError, Network, Result, is_geographic, reproject
 from spanwise_plugins.formats.geometry import need_coordinates
-from spanwise_plugins.formats.seams import LON_LAT, Frame, are_degrees
+from spanwise_plugins.formats.seams import LON_LAT, Frame, are_degrees, world_width
 from spanwise_plugins.formats.site_features import asks_for_drops, drop_columns, drop_lines
 
 logger = logging.getLogger("spanwise")
+
+_LONGEST_STEP = 2.5  # In cells: a knight's move is shorter.
+_DRIFT = 0.01  # In cells.
 
 
 @attrs.frozen
@@ -37,7 +40,7 @@ class GeoJsonWriter:
         if asks_for_drops(path):
             lines, columns = list(drop_lines(result.problem)), drop_columns(result)
         else:
-            lines, columns = result.lines(), result.columns()
+            lines, columns = [_divided(line, result.network) for line in result.lines()], result.columns()
         crs, frame = result.network.crs, Frame()
         if crs is None:
             logger.warning("the input has no CRS, so %s holds its coordinates as they are", path.name)
@@ -58,6 +61,33 @@ class GeoJsonWriter:
         ]
         text = json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
         path.write_text(text + "\n", encoding="utf-8")
+
+
+def _divided(line: np.ndarray, network: Network) -> np.ndarray:
+    """A raster's line, with enough points on its long segments that it keeps its course when drawn in degrees."""
+    if network.grid is None or network.crs is None or is_geographic(network.crs):
+        return line
+    cell, width = np.reshape(network.grid.transform[:6], (2, 3))[:, :2], world_width(network.crs)
+    to_cells = np.linalg.inv(cell).T
+
+    def short_way(steps: np.ndarray, turn: float | None) -> np.ndarray:
+        return steps - np.round(steps[:, :1] / turn) * (turn, 0) if turn else steps
+
+    while True:
+        steps = short_way(np.diff(line, axis=0), width)
+        is_long = np.hypot(*(steps @ to_cells).T) > _LONGEST_STEP
+        if not is_long.any():
+            return line
+        degrees, drifts = reproject(line, network.crs, LON_LAT), np.zeros(len(steps), bool)
+        if not np.isfinite(degrees).all():
+            return line
+        for share in (0.25, 0.5, 0.75):  # The middle alone would miss an S-bend.
+            drawn = reproject(degrees[:-1] + share * short_way(np.diff(degrees, axis=0), 360), LON_LAT, network.crs)
+            drifts |= np.hypot(*(short_way(drawn - line[:-1] - share * steps, width) @ to_cells).T) > _DRIFT
+        halved = np.flatnonzero(is_long & drifts)
+        if not len(halved):
+            return line
+        line = np.insert(line, halved + 1, line[halved] + steps[halved] / 2, axis=0)
 
 
 def _geometry(pieces: list[np.ndarray]) -> dict[str, object]:
