@@ -126,6 +126,8 @@ def _along(
         network, edges = edges_along_streets(network, shapes, tolerance, may_cut=may_cut, tell=True)
     if not len(edges):
         advice = ", or allow more distance with `existing_tolerance=`" * (network.grid is None)
+        if network.grid is None and not may_cut and network.snap_to == "line":
+            advice += "; a line along only part of a street needs `snap_to='line'`"
         raise InputError(f"none of its lines runs over the network: check their coordinates and CRS{advice}")
     note("existing edges", len(edges))
     return attrs.evolve(problem, network=network, prices=None, existing=edges)

@@ -76,7 +76,7 @@ def as_problem(
     existing_layer : str, optional
         Their layer, if the file has several.
     existing_tolerance : float, optional
-        How far such a line may lie from the street that it follows; by default 10 m.
+        How far such a line may lie from the street that it follows, in the network's unit of length; by default 10 m.
     leave_out : bool
         Whether to go on without the sites and pairs that are out of reach or cut off, and list them.
     sites_crs : str, optional
@@ -130,6 +130,9 @@ def as_problem(
         if pairs is not None:
             problem = with_pairs(problem, pairs, left_out, registry)
         if root is not None:
+            # Else its name could be taken for a vertex's.
+            if isinstance(root, str) and root in left_out and all(site.name != root for site in problem.sites or ()):
+                raise InputError(f"the root: site {str(root)!r} is out of reach: move it, or choose another `root=`")
             problem = with_root(problem, root, placing)
         if existing is None:
             if existing_layer is not None or existing_tolerance is not None:

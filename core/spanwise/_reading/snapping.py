@@ -104,10 +104,12 @@ def _to_lines(
         if snap is not None:
             _prefer_main_piece(network, one_of_each, shapes[asked], feet, settled, snap)
         is_reached = feet.lengths <= (np.inf if snap is None else snap + _ON_THE_LINE)
-        for index, length in zip(asked[~is_reached].tolist(), feet.lengths[~is_reached].tolist(), strict=True):
+        too_far = feet.lengths[~is_reached].tolist()
+        farthest, which = max(too_far, default=0.0), "that" if len(too_far) == 1 else f"all {len(too_far):,} such moves"
+        for index, length in zip(asked[~is_reached].tolist(), too_far, strict=True):
             outcomes[index] = InputError(
-                f"the nearest line is {length:,.6g} away: move the site, allow that with `snap={rounded_up(length)}`, "
-                "or go on without it with `leave_out=True`"
+                f"the nearest line is {length:,.6g} away: move the site, allow {which} with "
+                f"`snap={rounded_up(farthest)}`, or go on without it with `leave_out=True`"
             )
         network, vertices = cut(network, feet.edges[is_reached], feet.positions[is_reached])
         moves = np.where(feet.lengths > _ON_THE_LINE, feet.lengths, 0)[is_reached].tolist()
