@@ -234,7 +234,7 @@ class ManyTerminals:
     nudge: float = 1.0005
     moves_per_report: int = 200
     steps_per_trial: int = 600
-    steps_per_place: int = 500_000
+    steps_per_place: int = 250_000
     most_steps: float = 2e9
 
 
