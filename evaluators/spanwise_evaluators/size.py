@@ -20,7 +20,7 @@ class Size:
     traits: ClassVar[EvaluatorTraits] = EvaluatorTraits(
         measures="everything",
         rank=0,
-        columns={name: name for name in ("links", "junctions", "edges", "weight", "length_km")},
+        columns={name: name for name in ("links", "junctions", "edges", "weight", "new_weight", "length_km")},
         quality="weight",
     )
 
@@ -35,6 +35,8 @@ class Size:
             f"{_count(links, 'link')} between {_count(places, 'terminal')} and "
             f"{_count(junctions, 'junction')}; {_count(edges, 'edge')} of weight {for_people(result.weight)}"
         )
+        if (existing := result.problem.existing) is not None:
+            figures["new_weight"] = float(result.edge_weights[~np.isin(result.edges, existing)].sum())
         if (metres := result.edge_metres) is not None:
             figures["length_km"] = kilometres = float(metres.sum()) / 1000
             summary += f", {kilometres:,.{1 if kilometres >= 100 else 3}f} km long"

@@ -172,3 +172,11 @@ def test_maps_show_existing_lines(name, tmp_path):
     for existing in (PIPE, None):
         spanwise.sparsify(plain(), "steiner", ENDS, existing=existing).write(tmp_path / name)
         assert ("#7cc68d" in (tmp_path / name).read_text()) == (existing is not None)
+
+
+def test_a_comparison_shows_what_is_new():
+    table = spanwise.compare(plain(), ["steiner", "metric-closure"], ENDS, existing=PIPE)
+    assert [result.evaluations["size"].figures["new_weight"] for result in table.results.values()] == approx(
+        [1200, 3600]
+    )
+    assert "new weight" in table.summary().replace("_", " ")
