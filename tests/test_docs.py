@@ -39,6 +39,7 @@ def run_example(name, *arguments, folder):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_the_erdos_renyi_experiment_runs(tmp_path):
     printed = run_example(
         "erdos_renyi.py", "--vertices", "8", "--levels", "2", "--stretch", "1.4", "2", folder=tmp_path

@@ -34,6 +34,7 @@ def test_networks(data, pattern):
             assert spanwise.sparsify(problem, "metric-closure", largest_part(problem.network)).verified
 
 
+@pytest.mark.slow
 def test_steiner_instances(data):
     paths = [
         path for pattern in ("steiner/*/*.gz", "steiner/*/*.stp", "subset-spanner/*.stp") for path in data.glob(pattern)

@@ -37,7 +37,12 @@ def client():
 
 @pytest.mark.parametrize(
     "arguments",
-    [["run", "gss"], ["run", "steiner"], ["levels", "metric-closure"], ["sweep", "gss", "--vary", "stretch=1.2,2"]],
+    [
+        ["run", "gss"],
+        pytest.param(["run", "steiner"], marks=pytest.mark.slow),
+        ["levels", "metric-closure"],
+        ["sweep", "gss", "--vary", "stretch=1.2,2"],
+    ],
     ids=" ".join,
 )
 def test_the_cluster_writes_the_same_bytes_as_threads(client, cli, write, tmp_path, arguments):

@@ -12,6 +12,8 @@ from spanwise._engine import solve
 
 REGISTRY = spanwise.Registry()
 METHODS = REGISTRY.names("sparsifier")
+SLOW = ("additive", "exact-spanner", "min-length")
+FIRST_METHODS = [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in METHODS]
 QUICK = {"gss": {"effort": 0.01}, "min-size": {"effort": 0.01}, "min-length": {"effort": 0.01}}
 QUICK |= {"directed-spanner": {"effort": 0.01}}
 SITES = {0: 2, 8: 2, 2: 1, 6: 1}
@@ -59,7 +61,7 @@ def attempt(monkeypatch, tmp_path):
     return run
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", FIRST_METHODS)
 def test_levels(attempt, method):
     network, ran = network_for(method), set()
     for strategy, merge in itertools.product(REGISTRY.names("strategy"), REGISTRY.names("merge_operator")):
@@ -69,7 +71,7 @@ def test_levels(attempt, method):
     assert {(strategy, "union") for strategy in REGISTRY.names("strategy") if strategy != "exact"} <= ran
 
 
-@pytest.mark.parametrize("first", METHODS)
+@pytest.mark.parametrize("first", FIRST_METHODS)
 def test_pipelines(attempt, first):
     for second in METHODS:
         network, pipeline = network_for(first, second), spanwise.Pipeline(quick(first), quick(second))

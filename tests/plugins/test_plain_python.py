@@ -51,6 +51,7 @@ def weights():
         return [spanwise.sparsify(*arguments, **options).weight for *arguments, options in runs()]
 
 
+@pytest.mark.slow
 def test_every_algorithm_runs_as_plain_python():
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     done = subprocess.run(

@@ -194,6 +194,7 @@ def test_dimacs_keeps_one_way_streets_and_finds_its_coordinates(write):
     assert (two_way.directed, two_way.edge_count) == (False, 1)
 
 
+@pytest.mark.slow
 def test_california_and_rome(data):
     roads = spanwise.as_problem(data / "california/roads.csv", data / "california/terminals-50.csv")
     assert len(sparsify(roads, "min-size").links) == 120  # The optimum.

@@ -50,6 +50,7 @@ def test_a_model_that_is_too_large_is_refused():
         sparsify(np.ones((200, 200)), "exact-spanner", range(0, 40_000, 997))
 
 
+@pytest.mark.slow
 def test_published_optima(data):
     for row in rows_of(data / "subset-spanner/best-known.csv")[:2]:
         result = sparsify(data / "subset-spanner" / row["file"], "exact-spanner", stretch=2)

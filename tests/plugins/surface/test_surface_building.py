@@ -293,6 +293,7 @@ def test_no_layer_is_written_over_and_gdal_is_left_as_it_was(cli):
     assert rasterio.env.get_gdal_config("GDAL_CACHEMAX") == cache
 
 
+@pytest.mark.slow
 def test_zion_is_the_same_from_two_commands_and_from_one_file(cli, write, data, tmp_path):
     pytest.importorskip("matplotlib")
     write("cover.csv", "value,cost\n" + "".join(f"{code},{code}\n" for code in range(1, 9)))
