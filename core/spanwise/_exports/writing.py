@@ -18,7 +18,7 @@ from spanwise._exports.site_distances import check_distances
 from spanwise._exports.table_writing import write_table
 from spanwise._plugins.protocols import Writer
 from spanwise._plugins.registry import Registry, default_registry
-from spanwise._support.errors import InputError, message_of, prefixed
+from spanwise._support.errors import InputError, prefixed
 
 if TYPE_CHECKING:
     from spanwise._model.comparison import Comparison
@@ -151,12 +151,10 @@ class ComparisonOutputs:
 
 def _check_writers(writers: list[tuple[Path, Writer]], problem: Problem) -> None:
     for path, writer in writers:
-        try:
+        with prefixed(f"cannot write {path}: "):
             writer.check(problem.network)
             if hasattr(writer, "check_problem"):
                 writer.check_problem(problem)
-        except InputError as error:
-            raise InputError(f"cannot write {path}: {message_of(error)}") from error
 
 
 def write_together(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spanwise._networks.edge_list import EdgeList
+from spanwise._support.arrays import segments_of
 from spanwise._support.crs import is_geographic
 from spanwise._support.ground import lengths_between, measure_for
 
@@ -111,13 +112,9 @@ class _Cutter:
 
     def _shares(self, shapes: tuple[np.ndarray, ...], edge_of: np.ndarray) -> np.ndarray:
         """How much of its edge's length each piece has."""
-        network, points = self._whole, np.concatenate(shapes)
-        owner = np.repeat(np.arange(len(shapes)), list(map(len, shapes)))
-        inner = np.flatnonzero(owner[:-1] == owner[1:])
-        steps = lengths_between(
-            points[inner], points[inner + 1], network.crs, measure_for(network.crs, network.lengths)
-        )
-        lengths = np.maximum(np.bincount(owner[inner], steps), np.finfo(float).tiny)
+        network, (starts, ends, owner) = self._whole, segments_of(shapes)
+        steps = lengths_between(starts, ends, network.crs, measure_for(network.crs, network.lengths))
+        lengths = np.maximum(np.bincount(owner, steps), np.finfo(float).tiny)
         return lengths / np.bincount(edge_of, lengths)[edge_of]
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 
 from spanwise._networks.grid import Grid
-from spanwise._support.arrays import renumbered
+from spanwise._support.arrays import renumbered, segments_of
 from spanwise._support.ground import Measure, metres_between
 
 if TYPE_CHECKING:
@@ -283,11 +283,9 @@ class Network(abc.ABC):
         if not self.has_shapes or not len(edges):
             starts, ends = (self.coordinates(vertices) for vertices in self.ends(edges))
             return metres_between(starts, ends, self.crs, self.lengths)
-        shapes = self.shapes(edges)
-        points, owner = np.concatenate(shapes), np.repeat(np.arange(len(edges)), list(map(len, shapes)))
-        inner = np.flatnonzero(owner[:-1] == owner[1:])
-        metres = metres_between(points[inner], points[inner + 1], self.crs, self.lengths)
-        return None if metres is None else np.bincount(owner[inner], metres, len(edges))
+        starts, ends, owner = segments_of(self.shapes(edges))
+        metres = metres_between(starts, ends, self.crs, self.lengths)
+        return None if metres is None else np.bincount(owner, metres, len(edges))
 
     def edges_between(self, tail: int, head: int) -> np.ndarray:
         """The edges that lead from one vertex to another.

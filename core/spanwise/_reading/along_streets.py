@@ -33,7 +33,7 @@ def edges_along_streets(
     """
     import shapely
 
-    index = _index(network)
+    index, streets = _indexed(network)
     per_unit = _length_per_unit(network, index)
     tolerance = tolerance or _usual_tolerance(network, index)
     reach, flat = tolerance / per_unit, shapely.transform(lines, index.flattened)
@@ -41,20 +41,21 @@ def edges_along_streets(
         turns = shapely.get_coordinates(shapely.simplify(flat, reach / 2))
         feet = index.feet(shapely.points(index.unflattened(np.unique(turns, axis=0))))
         is_near = feet.lengths <= tolerance
-        network = cut(network, feet.edges[is_near], feet.positions[is_near])[0] if is_near.any() else network
-        index = _index(network)
-        flat = shapely.transform(lines, index.flattened)
+        divided = cut(network, feet.edges[is_near], feet.positions[is_near])[0] if is_near.any() else network
+        if divided is not network:
+            network, (index, streets) = divided, _indexed(divided)
+            flat = shapely.transform(lines, index.flattened)
     followed = _followed(index.lines, flat, reach)
-    streets = street_numbers(network) if isinstance(network, EdgeList) else network.edges()
     if tell:
         note("existing", f"a line is taken to follow a street within {for_people(tolerance)}")
         _note_strays(flat, index, followed, reach, per_unit)
     return network, np.flatnonzero(np.isin(streets, streets[index.edges[followed]]))
 
 
-def _index(network: Network) -> LineIndex:
+def _indexed(network: Network) -> tuple[LineIndex, np.ndarray]:
+    """An index with one edge of each street, and each edge's street."""
     streets = street_numbers(network) if isinstance(network, EdgeList) else network.edges()
-    return LineIndex(network, np.sort(np.unique(streets, return_index=True)[1]))
+    return LineIndex(network, np.sort(np.unique(streets, return_index=True)[1])), streets
 
 
 def _length_per_unit(network: Network, index: LineIndex) -> float:

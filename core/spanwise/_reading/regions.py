@@ -14,7 +14,7 @@ from spanwise._model.sites import Site
 from spanwise._networks.grid import Grid
 from spanwise._networks.raster import Raster
 from spanwise._reading.locating import Locator, Spot
-from spanwise._support.arrays import frozen
+from spanwise._support.arrays import frozen, sorted_unique
 from spanwise._support.crs import is_geographic, reproject
 from spanwise._support.errors import InputError
 from spanwise._support.extras import require
@@ -97,7 +97,7 @@ def _cells_of(site: Site, raster: Raster, locator: Locator) -> tuple[np.ndarray,
     grid, is_barrier = raster.grid, lambda cells: np.isnan(raster.surface().ravel()[cells])
     shape = _on_map(site, raster)
     copies = [_in_cells(shape, grid, turn) for turn in ((0, 360, -360) if is_geographic(raster.crs) else (0,))]
-    cells = np.unique(np.concatenate([_burnt(copy, grid, touched=_is_thin(shape)) for copy in copies]))
+    cells = sorted_unique(np.concatenate([_burnt(copy, grid, touched=_is_thin(shape)) for copy in copies]))
     remarks = ["partly off the map"] * _overhangs(copies[0], raster)
     if not len(cells):
         cells = np.concatenate([_burnt(copy, grid, touched=True) for copy in copies])

@@ -20,7 +20,7 @@ from spanwise._networks.raster import Raster
 from spanwise._networks.streets import arrivals_of
 from spanwise._plugins.registry import Registry
 from spanwise._reading.locating import Locator, Spot
-from spanwise._reading.pairs import named_vertex, site_or_vertex, vertices_by_site_name
+from spanwise._reading.pairs import named_vertex, own_name, site_or_vertex, vertices_by_site_name
 from spanwise._reading.pieces import note_left_out
 from spanwise._reading.reading import read_site_file
 from spanwise._reading.regions import note_sharing, on_hubs
@@ -80,7 +80,7 @@ def with_terminals(problem: Problem, given: Any, placing: Placing) -> tuple[Prob
                 raise InputError(_about(entries[index][0], site) + message_of(spot))
             left_out[site.name or f"site {index + 1}"] = str(spot)
             continue
-        name = site.name or str(network.vertex_names(np.array([spot.vertex]))[0])
+        name = site.name or own_name(network, spot.vertex)
         terminals.append(
             Terminal(
                 spot.vertex,

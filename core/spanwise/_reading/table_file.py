@@ -143,9 +143,7 @@ def _read_headless(path: Path, text: str, layouts: Needs) -> Table | None:
     return None
 
 
-def _fill(
-    path: Path, header: list[str], positions: dict[str, int], records: Iterator[tuple[int, list[str]]], delimiter: str
-) -> Table:
+def _fill(path: Path, header: list[str], positions: dict[str, int], records: Records, delimiter: str) -> Table:
     for position in positions.values():
         if header.count(header[position]) > 1:
             raise InputError(f"{path}: two columns are headed {header[position].strip()!r}: rename one")
@@ -161,7 +159,7 @@ def _fill(
     return Table(path, [heading.strip() for heading in header], positions, rows, lines, delimiter)
 
 
-def _records(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _records(path: Path, text: str, delimiter: str) -> Records:
     """The rows that hold anything, each with its line number."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
@@ -172,9 +170,7 @@ def _records(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[
         raise InputError(f"{path}, line {reader.line_num}: {error}: check the quotation marks") from None
 
 
-def _find_header(
-    records: Iterator[tuple[int, list[str]]], columns: Columns, needs: Needs
-) -> tuple[list[str], dict[str, int]] | None:
+def _find_header(records: Records, columns: Columns, needs: Needs) -> tuple[list[str], dict[str, int]] | None:
     try:
         for _, row in itertools.islice(records, _HEADER_SEARCH_ROWS):
             positions = positions_of(row, columns)

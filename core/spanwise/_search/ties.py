@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from spanwise._networks.network import Network
 from spanwise._networks.raster import Raster
+from spanwise._support.arrays import segments_of
 from spanwise._support.errors import InputError
 from spanwise._support.ground import lengths_between, measure_for
 from spanwise.kernels import Steering, Workspace
@@ -54,10 +55,8 @@ def tie_lengths(network: Network, edges: ArrayLike) -> np.ndarray:
         return np.ones(len(edges))
     if not network.has_shapes:
         return _between(network, *map(network.coordinates, network.ends(edges)))
-    shapes = [shape[:, :2] for shape in network.shapes(edges)]
-    points, owner = np.concatenate(shapes), np.repeat(np.arange(len(edges)), list(map(len, shapes)))
-    inner = np.flatnonzero(owner[:-1] == owner[1:])
-    return np.bincount(owner[inner], _between(network, points[inner], points[inner + 1]), len(edges))
+    starts, ends, owner = segments_of([shape[:, :2] for shape in network.shapes(edges)])
+    return np.bincount(owner, _between(network, starts, ends), len(edges))
 
 
 def _between(network: Network, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

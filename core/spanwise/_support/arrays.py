@@ -1,5 +1,6 @@
 """Array helpers."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,3 +35,10 @@ def are_indices(values: Any, count: int) -> bool:
     if numbers.ndim != 1 or not numbers.size:
         return numbers.ndim == 1
     return bool(numbers.dtype.kind in "iu" and numbers.min() >= 0 and numbers.max() < count)
+
+
+def segments_of(shapes: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Where each segment of some lines starts and ends, and the position of its line."""
+    points, owner = np.concatenate(shapes), np.repeat(np.arange(len(shapes)), list(map(len, shapes)))
+    inner = np.flatnonzero(owner[:-1] == owner[1:])
+    return points[inner], points[inner + 1], owner[inner]

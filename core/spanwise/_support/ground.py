@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from spanwise._support.crs import is_geographic, metres_per_degree, parsed
+from spanwise._support.crs import LON_LAT, is_geographic, metres_per_degree, parsed
 from spanwise._support.errors import InputError, MissingExtraError
 
 Measure = Literal["ground", "map"]
@@ -105,7 +105,7 @@ def distortion(points: np.ndarray, crs: str | None) -> float:
 @functools.lru_cache(maxsize=32)
 def unit_of(crs: str) -> tuple[str, float | None]:
     """What a system's coordinates count, and how many metres that is if lengths can be told in metres at all."""
-    if crs.upper() == "EPSG:4326":
+    if crs.upper() == LON_LAT:
         return "degree", 1.0
     try:
         axis = parsed(crs).axis_info[0]

@@ -29,8 +29,9 @@ def k_connected_edges(problem: Problem, k: int, context: Context) -> np.ndarray:
     network = problem.network
     edges = network.edges()
     require_memory(_MEMORY_PER_EDGE * len(edges), f"finding disjoint paths among {len(edges):,} edges")
-    nudge = nudges(network, edges, problem.costs(edges))
-    simple = lightest_of_parallels(*network.ends(edges), problem.costs(edges), directed=False, lengths=nudge)
+    costs = problem.costs(edges)
+    nudge = nudges(network, edges, costs)
+    simple = lightest_of_parallels(*network.ends(edges), costs, directed=False, lengths=nudge)
     edges, nudge = edges[simple], nudge[simple]
     tries = int(np.clip(FANS.edges_searched // (len(edges) + len(problem.terminals) ** 2), *FANS.orders))
     firsts = context.random().permutation(problem.terminals)[:tries].tolist()

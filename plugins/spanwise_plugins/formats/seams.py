@@ -110,3 +110,8 @@ def _cut(line: np.ndarray, west: float, width: float) -> list[np.ndarray]:
         piece[:, 0] = (piece[:, 0] + (turns[start:stop] - side[start]) * width).clip(west, west + width)
         pieces.append(piece)
     return pieces
+
+
+def short_way(steps: np.ndarray, turn: float | None) -> np.ndarray:
+    """Steps in x and y, each the short way round a world that is ``turn`` wide."""
+    return steps - np.round(steps[:, :1] / turn) * (turn, 0) if turn else steps

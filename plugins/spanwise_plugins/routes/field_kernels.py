@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanwise.kernels import Graph, arc, arc_slots, heap_pop, heap_push, kernel, other_end
-
-_ROUNDING = 1e-12  # As a share of a link's distance. Sums in another order differ by less, and a best route is 0.
+from spanwise.tolerances import ROUNDING
 
 
 class Flood(NamedTuple):
@@ -55,11 +54,11 @@ def flood(
 
 @kernel(allocates=False)
 def lower(extra: np.ndarray, one: Flood, other: Flood, shortest: float) -> None:
-    """Take in the link between the sources of two searches."""
+    """Take in the link between the sources of two searches. A best route is 0 in any order of summing."""
     for index in range(other.count[0]):
         vertex = np.uint64(other.reached[index])
         detour = one.distance[vertex] + other.distance[vertex] - shortest
-        extra[vertex] = min(extra[vertex], detour if detour > _ROUNDING * shortest else 0.0)
+        extra[vertex] = min(extra[vertex], detour if detour > ROUNDING * shortest else 0.0)
 
 
 @kernel(allocates=False, inline=True)

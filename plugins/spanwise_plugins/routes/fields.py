@@ -8,11 +8,12 @@ import numpy as np
 
 from spanwise import Network, Raster, Result, require_memory
 from spanwise.search import Search
+from spanwise.tolerances import CHECK
 from spanwise_plugins.routes.field_kernels import Flood, flood, forget, lower, spread_numbers
 
 _MEMORY_PER_CELL = 48
 _FIRST_HEAP = 1 << 12
-_SLACK = 1 + 1e-9  # A search must not stop short of a link's other end through rounding.
+_SLACK = 1 + CHECK  # A search must not stop short of a link's other end through rounding.
 
 
 def corridors(result: Result) -> np.ndarray:

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from spanwise import Context, Evaluation, InputError, Problem, Result, ground_lengths, reproject
-from spanwise_plugins.formats.seams import frame_of, world_width
+from spanwise_plugins.formats.seams import frame_of, short_way, world_width
 from spanwise_plugins.routes.class_map import ClassMap, open_classes
 from spanwise_plugins.routes.geometry import counted, stretches, to_cells
 
@@ -93,13 +93,6 @@ def _metres_between(starts: np.ndarray, stops: np.ndarray, crs: str) -> np.ndarr
     return ground_lengths(np.stack([starts, stops], axis=1).reshape(-1, 2), crs, "ground")[::2]
 
 
-def _short_way(starts: np.ndarray, stops: np.ndarray, turn: float | None) -> np.ndarray:
-    spans = stops - starts
-    if turn:
-        spans[:, 0] -= turn * np.round(spans[:, 0] / turn)
-    return spans
-
-
 def _short_pieces(split: Result) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The link, start and stop of each."""
     lines, network = split.lines(), split.network
@@ -107,7 +100,7 @@ def _short_pieces(split: Result) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     points, (links, place) = np.concatenate(lines)[:, :2], counted(np.array(list(map(len, lines))))
     heads = np.flatnonzero(place)
     starts = points[heads - 1]
-    spans = _short_way(starts, points[heads], frame_of(network).width)
+    spans = short_way(points[heads] - starts, frame_of(network).width)
     counts = 1 + (_metres_between(starts, starts + spans, network.crs) // _LONGEST_PIECE).astype(np.int64)
     counts = np.minimum(counts, _PIECES_AT_ONCE)
     segment, place = counted(counts)
@@ -120,7 +113,7 @@ def _cut_by_cells(starts: np.ndarray, stops: np.ndarray, classes: ClassMap) -> t
     across, skew, *_ = classes.transform
     turn = None if skew else world_width(classes.crs)
     with np.errstate(invalid="ignore"):
-        stops = starts + _short_way(starts, stops, turn)
+        stops = starts + short_way(stops - starts, turn)
         # Rounded, so that a line along the side of a cell keeps to one cell.
         starts, stops = (to_cells(classes.transform, points).round(7) for points in (starts, stops))
     is_nowhere = ~np.isfinite(starts + stops).all(axis=1)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from spanwise.kernels import kernel
+from spanwise.tolerances import ROUNDING
 
-NO_MORE = 1 + 1e-12  # Sums in another order differ by less.
+NO_MORE = 1 + ROUNDING
 _GROWTH = 8  # Each line that is tried reaches one part in so many further than the last.
 _PATIENCE, _LEAST_TRIES = 4, 32  # Past a line that fits, others are tried up to this factor, plus so many bends.
 

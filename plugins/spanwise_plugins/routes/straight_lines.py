@@ -76,13 +76,13 @@ def _routes(
 
 def _metric(raster: Raster) -> np.ndarray:
     """See `Ground`. An even map has two by two places, and any other more."""
-    grid, is_even = raster.grid, raster.lengths == "map"
-    sizes = zip((grid.height, grid.width), _SCALE_SAMPLES, strict=True)
-    rows, columns = (np.linspace(0.5, size - 0.5, 2 if is_even else min(size + 2, most)) for size, most in sizes)
-    places = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
-    if is_even:
+    grid = raster.grid
+    if raster.lengths == "map":
         a, b, _, d, e, _ = grid.transform
         return np.tile([b * b + e * e, 2 * (a * b + d * e), a * a + d * d], (2, 2, 1))
+    sizes = zip((grid.height, grid.width), _SCALE_SAMPLES, strict=True)
+    rows, columns = (np.linspace(0.5, size - 0.5, min(size + 2, most)) for size, most in sizes)
+    places = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
     down, across, both = (
         (2 * _lengths(raster, places - reach, places + reach)) ** 2 for reach in np.array([(0, 1), (1, 0), (1, 1)]) / 4
     )

@@ -18,5 +18,6 @@ def greedy_edges(network: Network, stretch: float, context: Context) -> np.ndarr
 def needed_edges(network: Network, limits: np.ndarray, context: Context) -> np.ndarray:
     """Lightest first, the edges whose ends are not yet joined within that edge's limit."""
     graph = GrowingGraph(network, limits * (1 + ROUNDING), context)
-    graph.complete(cheapest_first(network, network.edges(), graph.weights))
-    return network.edges()[graph.kept]
+    edges = network.edges()
+    graph.complete(cheapest_first(network, edges, graph.weights))
+    return edges[graph.kept]

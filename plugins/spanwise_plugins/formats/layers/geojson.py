@@ -13,7 +13,7 @@ import numpy as np
 
 from spanwise import InputError, Network, Result, is_geographic, reproject
 from spanwise_plugins.formats.geometry import need_coordinates
-from spanwise_plugins.formats.seams import LON_LAT, Frame, are_degrees, world_width
+from spanwise_plugins.formats.seams import LON_LAT, Frame, are_degrees, short_way, world_width
 from spanwise_plugins.formats.site_features import asks_for_drops, drop_columns, drop_lines
 
 logger = logging.getLogger("spanwise")
@@ -69,9 +69,6 @@ def _divided(line: np.ndarray, network: Network) -> np.ndarray:
         return line
     cell, width = np.reshape(network.grid.transform[:6], (2, 3))[:, :2], world_width(network.crs)
     to_cells = np.linalg.inv(cell).T
-
-    def short_way(steps: np.ndarray, turn: float | None) -> np.ndarray:
-        return steps - np.round(steps[:, :1] / turn) * (turn, 0) if turn else steps
 
     while True:
         steps = short_way(np.diff(line, axis=0), width)
