@@ -22,7 +22,7 @@ class LevelCost:
         if result.levels is None:
             return None
         costs = np.array(result.levels.costs)
-        own = np.bincount(result.levels.of_edges - 1, result.network.weights(result.edges), len(costs))
+        own = np.bincount(result.levels.of_edges - 1, result.edge_weights, len(costs))
         weights, cost = own[::-1].cumsum()[::-1], float(own @ costs)
         shown = ", ".join(for_people(weight) for weight in weights[:6]) + ", ..." * (len(weights) > 6)
         figures = {"cost": cost, "level_costs": costs, "level_weights": weights}

@@ -169,3 +169,9 @@ def test_an_arc_of_a_two_way_street_reads_back_as_one_arc(tmp_path):
     (tmp_path / "streets.csv").write_text("source,target,cost,reverse_cost\n1,2,1,1\n2,3,5,-1\n")
     spanwise.sparsify(tmp_path / "streets.csv", "gss", pairs=[(1, 2)]).write(tmp_path / "plan.csv")
     assert spanwise.read(tmp_path / "plan.csv").network.edge_count == 1
+
+
+@pytest.mark.parametrize("names", ["ABC", "AAA"])
+def test_not_every_site_can_be_left_out(names):
+    with pytest.raises(InputError, match="off the map"):
+        spanwise.as_problem(ISLAND, [Site(xy=(9e5, 0), name=name) for name in names], leave_out=True)

@@ -52,3 +52,8 @@ def test_the_check_rejects_a_route_through_a_zone():
     )
     assert not check.evaluate(through, spanwise.Context()).passed
     assert check.evaluate(around, spanwise.Context()).passed
+
+
+def test_arrivals_must_fit_the_vertices():
+    with pytest.raises(spanwise.InputError, match="do not all fit 3 vertices"):
+        spanwise.EdgeList([0, 1], [1, 2], vertex_count=3, directed=True, arrivals=[False, True])

@@ -92,6 +92,7 @@ class EdgeList(Network):
         self._weights = _floats(np.ones(self.edge_count) if weights is None else weights, "edge weights")
         self._vertex_names, self._edge_names = _names(vertex_names), _names(edge_names)
         self._coordinates = None if coordinates is None else _floats(coordinates, "coordinates")
+        self.arrivals = None if arrivals is None else frozen(arrivals, bool)
         needed = int(max(self._sources.max(initial=-1), self._targets.max(initial=-1))) + 1
         by_vertex = [
             len(table) for table in (self._vertex_names, self._coordinates, self.arrivals) if table is not None
@@ -102,7 +103,6 @@ class EdgeList(Network):
         self.snap_to, self.streets = snap_to, None if streets is None else frozen(streets, np.int64)
         self.portions = None if portions is None else _floats(portions, "portions")
         self.frontage = None if frontage is None else frozen(frontage, bool)
-        self.arrivals = None if arrivals is None else frozen(arrivals, bool)
         self._flat: dict[bool, Adjacency] = {}
         if needed > self.vertex_count or any(count != self.vertex_count for count in by_vertex):
             raise InputError(f"the edges, names and coordinates do not all fit {self.vertex_count} vertices")

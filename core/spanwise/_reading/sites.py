@@ -73,10 +73,10 @@ def with_terminals(problem: Problem, given: Any, placing: Placing) -> tuple[Prob
     settled = [spot.vertex for spot in spots.values() if isinstance(spot, Spot)]
     network, found = snapped(locator, [sites[index] for index in by_place], settled, placing.snap_to)
     spots |= dict(zip(by_place, found, strict=True))
-    terminals, left_out, arrivals = [], dict[str, str](), arrivals_of(network)
+    terminals, left_out, arrivals = list[Terminal](), dict[str, str](), arrivals_of(network)
     for index, site in enumerate(sites):
         if isinstance(spot := spots[index], InputError):
-            if not placing.leave_out or len(left_out) == len(sites) - 1:
+            if not placing.leave_out or (not terminals and index == len(sites) - 1):
                 raise InputError(_about(entries[index][0], site) + message_of(spot))
             left_out[site.name or f"site {index + 1}"] = str(spot)
             continue

@@ -60,5 +60,5 @@ def open_classes(path: Path) -> Iterator[ClassMap]:
     except InputError as error:
         # Land cover takes no options, so advice that names one could not be followed.
         cause, choice, _ = error.args[0].partition(": choose one")
-        cause = cause.replace(f"name the right one, {path.name},crs=...", "save it with the right one")
+        cause = cause.replace(f"name the right one, {path},crs=...", "save it with the right one")
         raise InputError(f"{path}: {cause}{': save that of the classes alone' * bool(choice)}") from error

@@ -175,3 +175,18 @@ def test_unfit_land_cover_is_refused(values, west, crs, message, tmp_path):
     raster, sites = patchy(0)
     with pytest.raises(spanwise.InputError, match=f"c.tif: .*{message}"):
         spanwise.sparsify(raster, "steiner", sites, land_cover=path)
+
+
+def test_advice_on_land_cover_names_no_setting_that_it_lacks(tmp_path):
+    path = write_classes(tmp_path / "c.tif", np.ones((1, 1), np.uint8), (2, 0, 500_000, 0, -2, 4e6), "EPSG:4326")
+    raster, sites = patchy(0)
+    with pytest.raises(spanwise.InputError, match="save it with the right one"):
+        spanwise.sparsify(raster, "steiner", sites, land_cover=path)
+
+
+def test_the_weights_of_levels_are_those_of_their_straight_lines():
+    result = spanwise.sparsify_levels(
+        np.ones((20, 30)), "steiner", {0: 2, 11 * 30 + 29: 2, 19 * 30: 1}, straighten=True
+    )
+    weights = result.evaluations["level-cost"].figures["level_weights"]
+    assert list(weights) == pytest.approx([result.level(level).weight for level in (1, 2)])
