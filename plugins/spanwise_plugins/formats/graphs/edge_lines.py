@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spanwise import EdgeList, InputError, note
+from spanwise import EdgeList, InputError, measure_for, note
 
 _LINE = re.compile(r"(?:SRID=(\d+);\s*)?(?:MULTI)?LINESTRING\s*(ZM|Z|M)?\s*\([\s(]*([^()]*)\)[\s)]*", re.IGNORECASE)
 _MOST_GAP = 0.05  # Lines that end farther from their vertices, as a share of the graph's width, are of another layout.
@@ -70,3 +70,11 @@ def _vertices_at_tips(lines: dict[int, np.ndarray], ends: list[list[int]], count
         is_backwards = votes[source, last] + votes[target, first] > votes[source, first] + votes[target, last]
         points[[source, target]] = (last, first) if is_backwards else (first, last)
     return None if np.isnan(points).any() else points
+
+
+def weighed_by_length(network: EdgeList, lengths: str | None) -> EdgeList:
+    """The network with the lengths of its lines as weights, measured as `measure_for` chooses."""
+    network, edges = network.replace(lengths=measure_for(network.crs, lengths)), network.edges()
+    if network.lengths == "ground":
+        return network.replace(weights=network.metres(edges))
+    return network.replace(weights=[np.hypot(*np.diff(line[:, :2], axis=0).T).sum() for line in network.shapes(edges)])

@@ -9,11 +9,11 @@ from typing import Any, ClassVar, Literal
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Problem, measure_for, note
+from spanwise import EdgeList, InputError, Problem, note
 from spanwise.tables import Table, read_table
 from spanwise_plugins.formats import one_way
 from spanwise_plugins.formats.graphs.attributed import as_floats
-from spanwise_plugins.formats.graphs.edge_lines import with_lines
+from spanwise_plugins.formats.graphs.edge_lines import weighed_by_length, with_lines
 from spanwise_plugins.formats.graphs.vertex_table import with_coordinates
 from spanwise_plugins.formats.graphs.weight_choice import WEIGHT_HEADINGS, warn_of_rivals
 from spanwise_plugins.formats.options import (
@@ -110,12 +110,7 @@ class EdgeTableReader:
     def _measured(self, network: EdgeList, numeric: list[str]) -> EdgeList:
         advice = f": to use one of {', '.join(numeric)}, name it with `weight=`" * bool(numeric)
         note("weights", f"the weights are the lengths of the lines{advice}", warn=bool(numeric))
-        network, edges = network.replace(lengths=measure_for(network.crs, self.lengths)), network.edges()
-        if network.lengths == "ground":
-            return network.replace(weights=network.metres(edges))
-        return network.replace(
-            weights=[np.hypot(*np.diff(line[:, :2], axis=0).T).sum() for line in network.shapes(edges)]
-        )
+        return weighed_by_length(network, self.lengths)
 
     def _weights(self, table: Table) -> np.ndarray:
         headings = [heading for heading in table.header if heading]

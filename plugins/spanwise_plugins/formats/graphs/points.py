@@ -14,8 +14,8 @@ from spanwise.tables import PLACE_COLUMNS, read_table
 from spanwise_plugins.formats.geometry import need_coordinates
 from spanwise_plugins.formats.graphs.swc_table import SWC_COLUMNS, looks_like_swc, parent_rows, read_swc
 from spanwise_plugins.formats.options import crs_option, neighbours_option
+from spanwise_plugins.formats.seams import LON_LAT
 
-_LON_LAT = "EPSG:4326"
 _EQUATOR, _POLE = 6378137.0, 6356752.314245  # The radii of WGS 84, in metres.
 _COLUMNS = {role: PLACE_COLUMNS[role] for role in ("x", "y", "z", "lon", "lat")} | {"radius": ("radius", "r")}
 # A header that has one of each is that of an edge table, whatever coordinates it also has.
@@ -75,7 +75,7 @@ class PointTableReader(_PointReader):
             raise InputError(f"{path}: the table has a header but no points")
         radii = {"radius": table.numbers("radius")} if "radius" in table else {}
         is_xy = "x" in table and "y" in table
-        axes, crs = (("x", "y"), self.crs) if is_xy else (("lon", "lat"), self.crs or _LON_LAT)
+        axes, crs = (("x", "y"), self.crs) if is_xy else (("lon", "lat"), self.crs or LON_LAT)
         on_ground = measure_for(crs, None) == "ground"
         used = (*axes, *"z" * ("z" in table and not on_ground))
         unused = [table.heading(role) for role in _COLUMNS if role in table and role not in (*used, "radius")]
@@ -89,7 +89,7 @@ class PointTableReader(_PointReader):
 
     def _join_on_ground(self, points: np.ndarray, attributes: dict[str, Any], crs: str) -> EdgeList:
         """Neighbours are found in space, where a radius is in metres, and their edges measured on the ground."""
-        degrees = reproject(points, crs, _LON_LAT)
+        degrees = reproject(points, crs, LON_LAT)
         for point in points[~(np.abs(degrees) <= (360, 90)).all(axis=1)][:1].tolist():
             raise InputError(f"{tuple(point)} is not on the globe: check the order of the columns, and `crs=`")
         lon, lat = np.radians(degrees).T

@@ -10,8 +10,7 @@ import numpy as np
 from spanwise import EdgeList, InputError, Problem, is_geographic, note
 from spanwise.tables import PLACE_COLUMNS, read_table
 from spanwise_plugins.formats.graphs.tagged_lines import TaggedLines
-
-_LON_LAT = "EPSG:4326"
+from spanwise_plugins.formats.seams import LON_LAT
 
 
 def with_coordinates(network: EdgeList, given: str | os.PathLike[str] | None, crs: str | None) -> Problem:
@@ -40,7 +39,7 @@ def _read_table(path: Path) -> tuple[list[str], np.ndarray, str | None]:
     table = read_table(path, columns, needs, headless=[("vertex", "x", "y"), ("vertex", "x", "y", "z")])
     names = list(map(str, table.names("vertex")[0]))
     if "lon" in table and "lat" in table:
-        return names, table.points("lon", "lat"), _LON_LAT
+        return names, table.points("lon", "lat"), LON_LAT
     return names, table.points(*"xyz"[: 2 + ("z" in table)]), None
 
 
@@ -56,4 +55,4 @@ def _read_dimacs(path: Path, crs: str | None) -> tuple[list[str], np.ndarray, st
     if not is_degrees or (crs and not is_geographic(crs)):
         return names, points, None
     note("coordinates", "taken as millionths of a degree")
-    return names, points / 1e6, _LON_LAT
+    return names, points / 1e6, LON_LAT

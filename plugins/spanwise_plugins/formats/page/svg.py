@@ -162,7 +162,7 @@ def _link(path: str, tip: str, width: float = 0.0) -> str:
 
 def _tips(result: Result) -> list[str]:
     problem, chains, levels, loads = result.problem, result.chains, result.link_levels, result.link_loads
-    rows = zip(chains.sources.tolist(), chains.targets.tolist(), result.columns()["weight"], strict=True)
+    rows = zip(chains.sources.tolist(), chains.targets.tolist(), chains.weights(result.network).tolist(), strict=True)
     return [
         f"{problem.describe(source)} to {problem.describe(target)}: {for_people(weight)}"
         + ("" if levels is None else f", level {levels[link]}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sqlite3
 from contextlib import closing
 from pathlib import Path
 
@@ -55,6 +54,8 @@ def is_raster_in_disguise(path: Path, layer: str | None) -> bool:
 
 def is_raster_package(path: Path, layer: str | None, useless: tuple[str, ...] = ()) -> bool:
     """A GeoPackage is read as a raster if that is the layer asked for, or if any shapes in it are ``useless``."""
+    import sqlite3
+
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as package:
             package.set_progress_handler(lambda: 1, _MOST_SQL_STEPS)

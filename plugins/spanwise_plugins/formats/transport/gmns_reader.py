@@ -9,9 +9,9 @@ from typing import Any, ClassVar, Literal
 import attrs
 import numpy as np
 
-from spanwise import EdgeList, InputError, Problem, measure_for, note
+from spanwise import EdgeList, InputError, Problem, note
 from spanwise.tables import Table, match_columns, read_table
-from spanwise_plugins.formats.graphs.edge_lines import with_lines
+from spanwise_plugins.formats.graphs.edge_lines import weighed_by_length, with_lines
 from spanwise_plugins.formats.graphs.vertex_table import with_coordinates
 from spanwise_plugins.formats.graphs.weight_choice import WEIGHT_HEADINGS, warn_of_rivals
 from spanwise_plugins.formats.options import (
@@ -134,7 +134,8 @@ class GmnsReader:
             "weight"
         )
         if heading is None and not self.weight and rows.has_coordinates:
-            return self._measured(rows)
+            note("weights", "links have no length, so the weights are the lengths of their lines")
+            return weighed_by_length(rows, self.lengths)
         if heading is None:
             raise InputError(
                 f"link.csv has no numbers under {self.weight or 'length'!r}: name one of "
@@ -150,13 +151,6 @@ class GmnsReader:
                 "with `weight=`"
             )
         return rows.replace(weights=numeric[heading])
-
-    def _measured(self, rows: EdgeList) -> EdgeList:
-        note("weights", "links have no length, so the weights are the lengths of their lines")
-        rows, edges = rows.replace(lengths=measure_for(rows.crs, self.lengths)), rows.edges()
-        if rows.lengths == "ground":
-            return rows.replace(weights=rows.metres(edges))
-        return rows.replace(weights=[np.hypot(*np.diff(line[:, :2], axis=0).T).sum() for line in rows.shapes(edges)])
 
 
 def _starts_with(path: Path, heading: bytes) -> bool:

@@ -41,21 +41,21 @@ def with_zones_as_sites(
 
     A method for undirected networks is refused if any are, unless it ``may_open`` them with a warning.
     """
-    streets, vertices = street_numbers(arcs), np.arange(arcs.vertex_count)
+    vertices = np.arange(arcs.vertex_count)
     network, arrivals = arcs, dict[int, int]()
     if zones:
         labels = [zones.get(vertex) for vertex in vertices.tolist()]
         network = arcs.replace(vertex_attributes={**arcs.vertex_attributes, ZONE: labels})
     if not directed:
-        network = network.subnetwork(np.sort(np.unique(streets, return_index=True)[1]), vertices)[0]
+        network = network.subnetwork(np.sort(np.unique(street_numbers(arcs), return_index=True)[1]), vertices)[0]
         network = network.replace(directed=False, vertex_names=arcs.arguments()["vertex_names"])
         if closed:
             note("zones", "with `directed=False` every link is two-way, and routes may pass through zones", warn=True)
     elif closed:
-        network = network.with_zones(sorted(closed)).replace(streets=streets if may_open else None)
+        network = network.with_zones(sorted(closed)).replace(streets=street_numbers(arcs) if may_open else None)
         arrivals = {vertex: arcs.vertex_count + index for index, vertex in enumerate(sorted(closed))}
     else:
-        network = network.replace(streets=streets)
+        network = network.replace(streets=street_numbers(arcs))
     linked = set(np.concatenate(arcs.ends(arcs.edges())).tolist())
     if unlinked := [zone for vertex, zone in zones.items() if vertex not in linked]:
         note("zones without links", unlinked)
