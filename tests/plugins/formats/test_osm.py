@@ -285,3 +285,13 @@ def test_helsinki_gets_trenches_in_one_command(data, cli, tmp_path):
     path = data / "streets/Helsinki.osm.pbf"
     cli("run", "cable-trench", path, "--terminals", path, "--root", "24.945,60.17", "-o", "plan.csv")
     assert len(rows_of(tmp_path / "plan.csv")) > 400
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_passed"),
+    [(f"{STREET},bridge=yes", True), (f"{STREET},tunnel=yes", True), ("highway=motorway", True), (STREET, False)],
+)
+def test_a_drop_passes_over_a_way_without_frontage(osm, tags, is_passed):
+    path = osm(*square(1, 0, 0, 1), way(1, [1, 2], tags), way(2, [2, 3, 4, 1]))
+    (site,) = spanwise.as_problem(path, [spanwise.Site(lon_lat=(10.0005, 50.00005))]).sites
+    assert site.moved == pytest.approx(STEP / 2 if is_passed else 5.56, abs=0.1)

@@ -361,3 +361,10 @@ def test_graphs_maps_and_reports_show_a_zone_once(cli, tmp_path, write):
     assert f"on {NODES} vertices" in cli("levels", "gss", tntp(tmp_path, town()), "--terminals", sites, *outputs).output
     names = re.findall(r'<node id="(.*?)"', Path("out.graphml").read_text())
     assert len(names) == len(set(names)) and json.loads(Path("r.json").read_text())["input"]["terminals"] == 3
+
+
+def test_a_tntp_row_of_only_semicolons_is_blank(tmp_path):
+    path = tntp(tmp_path, town())
+    edges = spanwise.read(path).network.edge_count
+    path.write_text(path.read_text().replace("<END OF METADATA>", "<END OF METADATA>\n; ;"))
+    assert spanwise.read(path).network.edge_count == edges

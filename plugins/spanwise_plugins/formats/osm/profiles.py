@@ -106,7 +106,7 @@ PROFILES = {
 _MODES = {mode for profile in PROFILES.values() for mode in profile.modes} | {"access"}
 # All that the rules look at, so that ways which agree on these can share one verdict.
 KEYS = frozenset(
-    {"highway", "area", "motorroad", "service", "tunnel", "layer", "junction", "oneway"}
+    {"highway", "area", "motorroad", "service", "bridge", "tunnel", "layer", "junction", "oneway"}
     | {key for mode in _MODES for key in (mode, f"{mode}:forward", f"{mode}:backward", f"oneway:{mode}")}
     | {key for side in _CYCLEWAYS for key in (side, f"{side}:oneway")}
 )

@@ -39,7 +39,7 @@ class TntpFile:
 
     def rows(self, fields: tuple[str, ...], needed: int, ids: int) -> tuple[np.ndarray, list[int]]:
         """Rows that start with ``ids`` node numbers, with NaN for fields that are left off; and their lines."""
-        lines = [(number, text.replace(";", " ").split()) for number, text in self.lines if text != ";"]
+        lines = [(number, cells) for number, text in self.lines if (cells := text.replace(";", " ").split())]
         if lines and not re.match(r"[-+.\d]", lines[0][1][0]):
             del lines[0]  # A header need not be marked as a comment.
         table = np.full((len(lines), len(fields)), np.nan)
